@@ -62,8 +62,9 @@ class Lowering:
             if debugging() or isinstance(error, MemoryError):
                 raise
             return FailedFile(command.file, described(error), DEBUG_HINT)
-        if isinstance(lowered, Unit) and language_of(command.file, command.flags) == "c++":
-            lowered.libraries = tuple(sorted(libraries.included(lowered.read)))
+        if isinstance(lowered, Unit):
+            in_c = language_of(command.file, command.flags) != "c++"
+            lowered.libraries = tuple(sorted(libraries.included(lowered.read, in_c)))
         return lowered
 
     @cached_property

@@ -33,6 +33,8 @@ class Claim(Struct, frozen=True, kw_only=True):
     overlaid: tuple[Field, ...] = ()  # the other pointers in that member's union
     is_about_elements: bool = False  # it is any or all of a container's elements
     is_freed_twice: bool = False  # the function releases it twice, whoever owns it
+    is_counted: bool = False  # it is of a family whose references are counted
+    second_owner: Field | None = None  # the member that it is stored in without being owned
     is_last_reference: bool = False  # nothing refers to it after the step at the place
     empties_field: bool = False  # the step at the place overwrites that member, or releases its holder
     overwrites: bool = False  # that step, or its callee, overwrites whatever holds the object

@@ -120,4 +120,4 @@ class Unit(Struct, array_like=True):
     weak: tuple[str, ...] = ()  # the functions whose definitions give way to another file's
     targets: tuple[str, ...] = ()  # the programs and libraries that the build puts it in
     on_demand: Bodies = {}  # the templates and headers' inline functions, which are lowered only where they are used
-    libraries: tuple[str, ...] = ()  # the shipped C++ libraries whose headers it reads
+    libraries: tuple[str, ...] = ()  # the shipped libraries that are loaded for headers which it reads

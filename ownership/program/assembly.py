@@ -5,15 +5,18 @@ from ownership.ir.simplify import simplify
 from ownership.ir.units import Function, Unit
 from ownership.program.annotations import annotate
 from ownership.program.constants import fold_zero_copies
+from ownership.program.conventions import apply_conventions
 from ownership.program.copies import expand_pointer_copies
 from ownership.program.erasing import assume_found
 from ownership.program.exceptions import lower_exceptions
+from ownership.program.formats import expand_formats
 from ownership.program.inheritance import find_bases
 from ownership.program.inlining import inline_helpers
 from ownership.program.keys import mark_new_keys
 from ownership.program.link import Program, link
 from ownership.program.queues.rewriting import rewrite_lists
 from ownership.program.sentinels import fold_sentinels
+from ownership.program.sequels import link_sequels
 from ownership.program.tails import find_tails
 from ownership.program.variadics import expand_variadics
 from ownership.spec.vocabulary import Specs
@@ -23,7 +26,10 @@ def assemble(units: list[Unit], specs: Specs, implicit_annotations: bool = False
     """Link the units, and then finish what no one of them could know. Their functions are changed in place."""
     program = link(units, specs)
     annotate(program, units, implicit_annotations)
+    apply_conventions(program)
+    expand_formats(program)
     expand_variadics(program)
+    link_sequels(program)
     expand_pointer_copies(program)
     lower_exceptions(program)
     return program

@@ -19,9 +19,10 @@ from ownership.program.titles import DataTitles, FunctionTitles
 from ownership.spec.annotations.contracts import Contract
 from ownership.spec.annotations.reader import Annotated
 from ownership.spec.annotations.words import Said, Word
+from ownership.spec.libraries import files_of
 from ownership.spec.mentions import containers_in
 from ownership.spec.names import is_pattern
-from ownership.spec.vocabulary import Callback, Container, Named, Pointer, Signature, Specs, SpecType, Variable
+from ownership.spec.vocabulary import Callback, Container, Named, Pointer, Signature, Specs, SpecType, Trait, Variable
 
 
 @dataclass
@@ -73,6 +74,12 @@ class Program:
         """Whether a global number may change at any time."""
         held = self.globals.get(name)
         return held is not None and held.kind is TypeKind.NUMBER and "volatile" in held.spelling
+
+    @cached_property
+    def immortals(self) -> frozenset[str]:
+        """The global objects whose references need not be counted."""
+        stated = self.specs.fields[""].members if "" in self.specs.fields else ()
+        return frozenset(each.name for each in stated if Trait.IMMORTAL in each.traits)
 
     def spec(self, name: str) -> Signature | None:
         """The written signature of a function, which overrules its body. With neither, annotations may give one."""
@@ -147,8 +154,16 @@ class Program:
         signature, body = self.written(name), self.functions.get(name)
         if signature is None or body is None or body.system:
             return signature
+        if body.at.file.endswith(".h") and signature.name in self._in_libraries:
+            return signature  # a library's inline function, whose header is not installed among the system's
         # A program's own `error` or `remove` is not the library's, whose spec it only shares a name with.
         return None if signature.name in self.specs.shipped or signature.name in self.specs.inferred else signature
+
+    @cached_property
+    def _in_libraries(self) -> frozenset[str]:
+        """What the shipped specs declare in a library's folder, as opposed to those that every program gets."""
+        files = {str(file) for library in self.specs.libraries for file in files_of(library)}
+        return frozenset(place.name for place in self.specs.places if place.at.file in files)
 
     def _overload(self, name: str) -> Signature | None:
         """Of the specs that share a function's plain name, the one whose parameters are most like its own."""

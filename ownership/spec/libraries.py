@@ -31,9 +31,9 @@ def files_of(library: str) -> list[Path]:
     return sorted((data_path("specs") / library).glob("*.own"))
 
 
-def included(paths: Collection[str]) -> Libraries:
-    """The C++ libraries that have a header among these files."""
-    return frozenset(library for library, header in _headers().items() if any(map(header.match, paths)))
+def included(paths: Collection[str], in_c: bool = False) -> Libraries:
+    """The libraries that have a header among these files. With `in_c`, only those that a C file may get so."""
+    return frozenset(library for library, header in _headers(in_c).items() if any(map(header.match, paths)))
 
 
 def with_functions(names: Collection[str]) -> Libraries:
@@ -59,9 +59,10 @@ def with_needs(wanted: Libraries) -> Libraries:
 
 
 @cache
-def _headers() -> dict[str, re.Pattern[str]]:
+def _headers(in_c: bool = False) -> dict[str, re.Pattern[str]]:
     files = data_path("specs").glob("*/library.toml")
-    patterns = {file.parent.name: tomllib.loads(file.read_text(encoding="utf-8"))["headers"] for file in files}
+    settings = {file.parent.name: tomllib.loads(file.read_text(encoding="utf-8")) for file in files}
+    patterns = {library: each["headers"] for library, each in settings.items() if each.get("c") or not in_c}
     return {library: re.compile("|".join(map(translate, each))) for library, each in patterns.items()}
 
 

@@ -14,6 +14,10 @@ TYPE_KEYWORDS = frozenset(
 )
 """The words that mean something else where a type may start."""
 
+UNIT = "format "
+"""Starts the name of a format's unit, as in `format build@N`."""
+
+_MEMBER = re.compile(r"([\w:]+)\.(\w+)")
 _PLAIN = re.compile(r"(?:(?!\d)[\w$]+::)*(?:(?<=:)~)?(?!\d)[\w$]+")
 _LIKE_A_VARIABLE = re.compile(r"[A-Z][0-9]*")
 
@@ -42,6 +46,12 @@ def looks_like_a_variable(name: str) -> bool:
 def is_overload(name: str) -> bool:
     """Whether this is the key of a name's second or later signature."""
     return name.partition("@")[2].isdigit()
+
+
+def member_named(name: str) -> tuple[str, str] | None:
+    """The record and the member, if a function's name is that of a member which points to it."""
+    found = _MEMBER.fullmatch(name) if "." in name else None
+    return (found[1], found[2]) if found else None
 
 
 def is_pattern(name: str) -> bool:

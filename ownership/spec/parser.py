@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from itertools import dropwhile
+from itertools import chain, dropwhile
 from typing import NamedTuple
 
 from lark import Token
@@ -12,7 +12,7 @@ from msgspec.structs import replace
 from ownership.spec import syntax
 from ownership.spec.adoption import with_adoption
 from ownership.spec.errors import SpecError, element_types, suggestion
-from ownership.spec.names import unquote
+from ownership.spec.names import UNIT, unquote
 from ownership.spec.places import places_in
 from ownership.spec.read_behaviour import BehaviourReader
 from ownership.spec.read_families import read_family
@@ -71,6 +71,7 @@ def parse_together(sources: Sequence[Source], known: Specs) -> Specs:
     for nodes, scope in files:
         with _noting(errors):
             check_names(nodes, scope, specs.library.over(known.library), {*known.signatures, *specs.signatures})
+            _check_formats(nodes, scope, chain(known.signatures, specs.signatures))
         specs.places += tuple(places_in(nodes, scope.file))
     _raise_any(errors)
     return specs
@@ -139,6 +140,18 @@ def _check_names(nodes: list[Node], scope: Scope) -> None:
     _reject_duplicates((name for name in functions if "::" not in name), "function", scope)
 
 
+def _format_clauses(where: Node | None) -> list[Node]:
+    return [clause for clause in _all("predicate", where.children if where else []) if clause.children[0] == "format"]
+
+
+def _check_formats(nodes: list[Node], scope: Scope, functions: Iterable[str]) -> None:
+    used = [clause.children[1] for node in _all("function", nodes) for clause in _format_clauses(node.children[4])]
+    formats = {name.removeprefix(UNIT).partition("@")[0] for name in functions if used and name.startswith(UNIT)}
+    for token in used:
+        if unquote(token) not in formats:
+            raise scope.error(token, f"unknown format '{unquote(token)}'{suggestion(token, formats)}")
+
+
 def _arity(container: Node, scope: Scope) -> tuple[str, int]:
     """A replacement must keep it, because signatures that use the old container stay."""
     token, variables, *_ = container.children
@@ -194,13 +207,18 @@ def _function(node: Node, scope: Scope) -> Signature:
     if noreturn and body:
         raise scope.error(noreturn, "a function that never returns has no outcomes; expected ';' after its parameters")
 
+    formats = _format_clauses(where)
+    if formats and (len(formats) > 1 or not variadic):
+        raise scope.error(formats[-1], "a function may have one format, if its parameters end in '...'")
+
     reader = BehaviourReader(scope, [parameter.name for parameter in parameters])
     signature = Signature(
         "",
         tuple(Parameter(parameter.name, parameter.type) for parameter in parameters),
         result.type,
         outcomes=() if noreturn else tuple(map(reader.outcome, body)) or (Outcome(),),
-        where=tuple(map(reader.clause, where.children)) if where else (),
+        where=tuple(reader.clause(each) for each in where.children if each not in formats) if where else (),
+        format=reader.format(formats[0]) if formats else None,
         variadic=variadic,
         rest_escapes="unknown" in written_parameters.children,
     )

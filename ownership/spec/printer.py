@@ -11,7 +11,18 @@ from ownership.spec.mentions import containers_in, families_in, variables_in
 from ownership.spec.names import TYPE_KEYWORDS, is_program_wide, quote
 from ownership.spec.shorthand import abbreviate, borrower
 from ownership.spec.syntax import VERSION
-from ownership.spec.vocabulary import Container, Family, Fields, Member, Outcome, Signature, Specs, SpecType, Topic
+from ownership.spec.vocabulary import (
+    Container,
+    Family,
+    Fields,
+    Member,
+    Outcome,
+    Path,
+    Signature,
+    Specs,
+    SpecType,
+    Topic,
+)
 from ownership.spec.write_behaviour import BehaviourWriter
 from ownership.spec.write_types import TypeWriter, variable_name
 
@@ -151,8 +162,11 @@ def _signature(signature: Signature, variables: AbstractSet[str], overloaded: bo
 
 def _parts(signature: Signature, writer: BehaviourWriter) -> Iterator[str]:
     """What follows the prototype."""
-    if signature.where:
-        yield f"where {{ {', '.join(map(writer.clause, signature.where))} }}"
+    clauses = list(map(writer.clause, signature.where))
+    if signature.format:
+        clauses.append(f"format({quote(signature.format[0])}, {writer.source(Path(signature.format[1]))})")
+    if clauses:
+        yield f"where {{ {', '.join(clauses)} }}"
     if signature.requires:
         yield f"requires ({' && '.join(map(writer.requirement, signature.requires))})"
     several = len(signature.outcomes) > 1

@@ -49,6 +49,7 @@ _PREDICATES = {
     "freed": "freed(T, family)",
     "same_ownership": "same_ownership(T, U)",
     "destroyer": "destroyer(T, f)",
+    "format": "format(name, parameter)",
 }
 
 
@@ -73,6 +74,12 @@ class BehaviourReader:
         if word == "destroyer" and second is not None:
             return Destroyer(variable, second == "own" if second in ("own", "ref") else self.path(second))
         raise self.scope.error(word, f"expected the form '{_PREDICATES[word]}'")
+
+    def format(self, node: Node) -> tuple[str, int]:
+        word, name, parameter = node.children
+        if not isinstance(parameter, Token) or parameter == "return":
+            raise self.scope.error(word, f"expected the form '{_PREDICATES[word]}'")
+        return unquote(name), self._root(parameter)
 
     def outcome(self, node: Node) -> Outcome:
         """Without its states, which are read once the modes are written out."""

@@ -10,7 +10,7 @@ from lark import Lark, Token, Tree, UnexpectedCharacters, UnexpectedToken
 
 from ownership.data import data_path
 from ownership.spec.errors import SpecError, one_of, suggestion
-from ownership.spec.names import SCALAR_WORDS, TYPE_KEYWORDS, quote, unquote
+from ownership.spec.names import SCALAR_WORDS, TYPE_KEYWORDS, UNIT, quote, unquote
 
 VERSION = 1
 
@@ -42,10 +42,13 @@ def declarations(text: str, file: str) -> list[Node]:
 
 
 def _flattened(children: list[Any], prefix: str) -> Iterator[Node]:
-    """The declarations inside any namespaces and classes, with the names of their functions and classes qualified."""
+    """The declarations inside any namespaces, formats and classes, with their names qualified."""
     for node in (child for child in children if isinstance(child, Node)):
         if node.data == "namespace":
             yield from _flattened(node.children, f"{prefix}{unquote(node.children[0])}::")
+            continue
+        if node.data == "format":
+            yield from _flattened(node.children, f"{UNIT}{node.children[0]}@")
             continue
         names = node if node.data == "borrows" else next(_own_names(node), None)
         if prefix and names:

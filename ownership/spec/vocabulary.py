@@ -135,6 +135,8 @@ PRIVATE = "$$"
 """Starts the name of a member that a spec adds to a record."""
 EACH = "@each"
 """Ends the name of a spec for each of a function's variadic arguments."""
+AFTER = "@after"
+"""Ends the name of a spec that is also given the result of the previous call."""
 
 
 class Test(_Value, frozen=True):
@@ -301,6 +303,7 @@ class Signature(_Value, frozen=True):
     variadic: bool = False
     rest_escapes: bool = False  # `unknown ...`
     requires: tuple[Test | State, ...] = ()  # of every call
+    format: tuple[str, int] | None = None  # the format that decides about the variadic arguments, and its parameter
 
 
 class Container(_Value, frozen=True):
@@ -332,6 +335,7 @@ class Trait(StrEnum):
     NONNULL = "nonnull"  # between calls
     PARTIAL = "partial"  # it need not be defined
     READONLY = "readonly"  # what it points to
+    IMMORTAL = "immortal"  # of a global object: the references to it need not be counted
 
 
 class Member(_Value, frozen=True):

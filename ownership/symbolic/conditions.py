@@ -112,7 +112,8 @@ def gap_in(terms: Terms, state: State, left: Value, right: Value, allowed: Range
         return right, allowed.negated().shifted(left)
     if are_in_one_array(left, right):
         return gap_in(terms, state, index_of(left), index_of(right), allowed)
-    if _are_apart(left, right) or _is_unshared(state, left, right) or _is_unshared(state, right, left):
+    differ = _are_apart(left, right) or _is_unshared(state, left, right) or _is_unshared(state, right, left)
+    if differ and not (_may_be(left, right) or _may_be(right, left)):
         return terms.symbol(Sort.COMPUTED, "|", (left, 1)), allowed  # some number that is not zero
     (one, more), (other, less) = linear(left), linear(right)
     allowed = allowed.shifted(less - more)
@@ -129,6 +130,11 @@ def _are_apart(one: Term, other: Term) -> bool:
     if one.sort in _OBJECTS and other.sort in _OBJECTS:
         return True
     return (one.private and not other.atoms) or (other.private and not one.atoms)
+
+
+def _may_be(new: Term, other: Term) -> bool:
+    """Whether an object that counts as new may be this global one."""
+    return other.sort is Sort.GLOBAL and new.birth.may_be_static
 
 
 def _is_unshared(state: State, new: Term, other: Term) -> bool:

@@ -119,6 +119,9 @@ class CallingReplay(Replay):
         result = 0 if is_void else state.registers.get(step.result or "", 0)
         outputs = [value for value in self._outputs(state, step) if value not in old]
         allocated = [value for value in (*outputs, result) if state.ledger.account_of(value)]
+        if self.claim.is_counted and not allocated:  # the call may only add a reference to an argument
+            given = (self.value(state, argument.value) for argument in step.arguments)
+            allocated = [value for value in given if (account := state.ledger.account_of(value)) and account.is_real]
         for value in allocated or ([*outputs, result] if step.returns.target or not outputs else outputs):
             self.goal.follow(state, value, is_handle=value is result and not step.returns.target)
         others = (each for each in state.ledger.accounts if each.object not in self.goal.subjects)

@@ -83,6 +83,9 @@ class Goal:
         if account and exists(state, account):
             self.update(state, replace(account, references=account.references - 1))
 
+    def retain(self, state: State, value: Value) -> None:
+        """A path adds a reference to an object that has no account."""
+
     def check(self, state: State, is_past: bool) -> None:
         """See what has become of the suspects. `is_past` says that the step at the place is wholly over."""
         for account in state.ledger.accounts:
@@ -232,7 +235,7 @@ class Leak(Goal):
             if not is_due(state, account):
                 if account.is_suspect or state.is_released(account.object) or not self.claim.empties_field:
                     self.close(state, account)
-            elif account.is_suspect and account.in_sight and not is_referenced(state, account.object):
+            elif account.is_suspect and account.in_sight and self._is_lost(state, account):
                 if account.is_real and not account.is_overdue and self._was_dropped(state, account):
                     self.shown(state, account.object)
                 self.possible(state)
@@ -242,6 +245,12 @@ class Leak(Goal):
             elif account.is_suspect and is_past and self._has_survived(state, account):
                 self.update(state, replace(account, is_overdue=True))
         super().check(state, is_past)
+
+    def _is_lost(self, state: State, account: Account) -> bool:
+        return not is_referenced(state, account.object)
+
+    def _is_kept(self, state: State, account: Account) -> bool:
+        return bool(holders(state, account.object))
 
     def _was_dropped(self, state: State, account: Account) -> bool:
         """Whether a suspect that is lost has left one of its cells, if that is what the claim says."""
@@ -270,7 +279,7 @@ class Leak(Goal):
     def conclude(self, state: State) -> None:
         self.check(state, is_past=True)
         for account in state.ledger.accounts if self.claim.made_at else ():
-            if account.is_suspect and account.is_real and holders(state, account.object):
+            if account.is_suspect and account.is_real and self._is_kept(state, account):
                 self.is_kept = True
                 self.close(state, account)
         super().conclude(state)
@@ -340,16 +349,3 @@ class Mismatch(Goal):
         account = state.ledger.account_of(value)
         if account and is_at_place and family and value.birth.family not in (None, family):
             self.shown(state, account.object)
-
-
-_GOALS: dict[Kind, type[Goal]] = {
-    Kind.LEAK: Leak,
-    Kind.RESOURCE_LEAK: Leak,
-    Kind.DOUBLE_FREE: DoubleRelease,
-    Kind.RESOURCE_STATE: DoubleRelease,
-    Kind.MISMATCHED_FREE: Mismatch,
-}
-
-
-def goal_for(claim: Claim) -> type[Goal]:
-    return Goal if claim.is_simulated else _GOALS.get(claim.kind, Goal)

@@ -66,4 +66,5 @@ CONDITIONS = 4  # A warning tells only the latest conditions, which are nearest 
 # Executions.
 STEPS_FROM_MAIN, STEPS_FROM_ROOT = 20_000, 2_000  # All the executions of `main`, or of another root, share these.
 STEPS_WITH_RIVALS = 1_000  # An execution ends once it has had rivals for so long, since it will know little afterwards.
+LONGEST_TEXT = 32  # The characters of a longer literal are unknown, since each would take a cell.
 EXECUTIONS = 8  # One root is run on this many choices of inputs.

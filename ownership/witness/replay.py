@@ -10,6 +10,7 @@ from collections.abc import Callable
 from msgspec.structs import replace
 
 from ownership.findings.claims import Claim, Edge
+from ownership.findings.warning import Kind
 from ownership.ir.operations import Call, Items, Operation, Store
 from ownership.spec.vocabulary import Escape, Give, Outcome, Path, Take
 from ownership.symbolic import memory
@@ -22,8 +23,9 @@ from ownership.symbolic.run import Run
 from ownership.symbolic.state import Need, State
 from ownership.symbolic.steps import take_step
 from ownership.symbolic.terms import NO_BIRTH, Sort, Source, Term, Value
+from ownership.witness.counting import ExcessRelease, SpareReference
 from ownership.witness.frames import Frame, keep_live
-from ownership.witness.goals import Step, goal_for
+from ownership.witness.goals import DoubleRelease, Goal, Leak, Mismatch, Step
 from ownership.witness.narration import Narrator
 from ownership.witness.references import trust_containers
 from ownership.witness.scenarios import Scenario
@@ -32,6 +34,21 @@ from ownership.witness.world import ReplayWorld
 
 class FinishedError(Exception):
     """A replay ends early: it has its answer, or has met a limit."""
+
+
+_GOALS: dict[Kind, type[Goal]] = {
+    Kind.LEAK: Leak,
+    Kind.RESOURCE_LEAK: Leak,
+    Kind.DOUBLE_FREE: DoubleRelease,
+    Kind.RESOURCE_STATE: DoubleRelease,
+    Kind.MISMATCHED_FREE: Mismatch,
+}
+_COUNTING: dict[type[Goal], type[Goal]] = {Leak: SpareReference, DoubleRelease: ExcessRelease}
+
+
+def _goal_for(claim: Claim) -> type[Goal]:
+    goal = Goal if claim.is_simulated else _GOALS.get(claim.kind, Goal)
+    return _COUNTING.get(goal, goal) if claim.is_counted else goal
 
 
 class Replay(Run):
@@ -48,7 +65,7 @@ class Replay(Run):
         self.claim, self.scenario, self.avoided, self.budget = claim, scenario, avoided, budget
         self.frames = [Frame(scenario.root)]
         self.flow = world.flow(scenario.root)  # of the innermost frame
-        self.goal = goal_for(claim)(self, claim, self._unless_trial(self.shown), self._unless_trial(self.possible))
+        self.goal = _goal_for(claim)(self, claim, self._unless_trial(self.shown), self._unless_trial(self.possible))
         self.narrator = Narrator(self, claim, self.frames)
         self.places = 0  # how many of the steps under way are at the claim's place
         self.origins = 0  # how many of them are calls that the claim's object comes from
@@ -147,6 +164,8 @@ class Replay(Run):
                     memory.lose_sight(state, [value_of(path)])
                 case Give(path, True) if state.ledger.account_of(value := value_of(path)) or self._is_followed(value):
                     self.acquire(state, value, None)
+                case Give(path, True):
+                    self.goal.retain(state, value_of(path))
                 case Escape(path):
                     memory.lose_sight(state, [value_of(path)])
         if state.ledger.accounts and (signature := self.world.program.spec(site.callee)):

@@ -27,7 +27,7 @@ from ownership.program.layout import Layout
 from ownership.program.link import Program
 from ownership.program.retention import Retention
 from ownership.schedule.tables import Derived
-from ownership.spec.vocabulary import New, Set, Take
+from ownership.spec.vocabulary import Give, New, Set, Take
 from ownership.symbolic.world import World
 from ownership.witness import limits
 from ownership.witness.roles import constructed_by, destroyed_by
@@ -197,6 +197,7 @@ class ReplayWorld(World):
         spec = self.program.spec(name)
         effects = [effect for outcome in (spec.outcomes if spec else ()) for effect in outcome.effects]
         gives = any(type(each) is Set and type(each.source) is New and each.source.share for each in effects)
+        gives |= any(type(each) is Give and each.share is True for each in effects)  # one more counted reference
         return ALLOCATES * gives | RELEASES * any(type(each) is Take for each in effects)
 
     @cached_property
@@ -238,6 +239,7 @@ def _stored_results(function: Function, layout: Layout) -> Iterator[tuple[tuple[
     """The calls whose result a function stores, each with the member and whether it goes among that one's elements."""
     slots: dict[Operand, tuple[Field, bool]] = {}
     results: dict[Operand, Call] = {}
+    stored: dict[Operand, tuple[Field, bool]] = {}
     for step in (step for block in function.blocks for step in block.operations):
         match step:
             case Member(_, result, base, field):
@@ -250,6 +252,9 @@ def _stored_results(function: Function, layout: Layout) -> Iterator[tuple[tuple[
                 slots[result] = slots[address][0], True
             case Call(_, result, _, arguments):
                 results.update({result: step} if result else {})
+                if len(arguments) == 1 and not result and type(arguments[0].value) is str:  # it may add a reference
+                    results.setdefault(arguments[0].value, step)
+                    yield from [(stored[arguments[0].value], step)] if arguments[0].value in stored else ()
                 this, *others = [each.value for each in arguments] or [0]
                 if this in slots and (held := layout.type_of(field := slots[this][0])) and held.record:
                     # It may be a method of a container that is a member, such as `push` or `operator[]`.
@@ -258,5 +263,6 @@ def _stored_results(function: Function, layout: Layout) -> Iterator[tuple[tuple[
             case Assign(_, result, source):
                 results.update({result: results[source]} if source in results else {})
                 slots.update({result: slots[source]} if source in slots else {})
-            case Store(_, address, source) if address in slots and source in results:
-                yield slots[address], results[source]
+            case Store(_, address, source) if address in slots:
+                stored[source] = slots[address]
+                yield from [(slots[address], results[source])] if source in results else ()

@@ -15,7 +15,8 @@ import ownership
 ROOT = Path(__file__).resolve().parents[2]
 CORPUS = ROOT / "corpus"
 PROGRAMS = sorted(path for path in CORPUS.glob("*/*") if path.suffix in (".c", ".cpp") or path.is_dir())
-PACKAGES = {"glib": "gobject-2.0", "openssl/": "openssl"}  # by how the name of an included header starts
+# By how the name of an included header starts.
+PACKAGES = {"glib": "gobject-2.0", "openssl/": "openssl", "Python.h": "python3"}
 
 
 def files_of(program, *suffixes):

@@ -68,9 +68,27 @@ def test_each_library_loads_by_itself_and_can_be_found(library):
     specs = further(frozenset({library}), frozenset())
     files = set(map(str, libraries.files_of(library)))
     if (libraries.files_of(library)[0].parent / "library.toml").exists():
-        assert specs.library.classes
+        assert specs.library.classes or specs.fields
         return
     assert not specs.library.classes | specs.library.functions, "models need a library.toml"
     names = {place.name for place in specs.places if place.at.file in files and place.name.isidentifier()}
     assert not names & shipped_with(frozenset()).signatures.keys()
     assert [name for name in names if library not in libraries.with_functions({name})] == []
+
+
+@pytest.mark.parametrize(("header", "status"), [("object.h", 1), ("pystats.h", 0)])
+def test_a_header_tells_a_version_and_its_inline_functions_are_the_library_s(run, header, status):
+    Path(header).write_text(
+        "typedef struct { long count; } PyObject;\n"
+        "typedef struct { PyObject *(*ml_meth)(PyObject *); } PyMethodDef;\n"
+        "extern PyObject _Py_NoneStruct;\n"
+        "PyObject *PyDict_New(void);\n"
+        "static inline void Py_XDECREF(PyObject *op) {}\n"
+    )
+    Path("a.c").write_text(
+        f'#include "{header}"\n'
+        "static PyObject *f(PyObject *self) { Py_XDECREF(PyDict_New()); return &_Py_NoneStruct; }\n"
+        "PyMethodDef method = {f};\n"
+    )
+    found, output, _ = run("check", "a.c")
+    assert (found, "leak" in output) == (status, False)

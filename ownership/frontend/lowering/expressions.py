@@ -19,7 +19,7 @@ from ownership.ir.types import Location
 _NARROW = 16  # bits; an unknown number is presumed to fit a wider type
 _STEPS = {"x++": "+", "++x": "+", "x--": "-", "--x": "-"}
 
-_PLAIN_TEXT = re.compile(r'"([ !#-\[\]-~]{0,32})"')  # a short literal, in ASCII with no escapes
+_PLAIN_TEXT = re.compile(r'"([ !#-\[\]-~]{0,160})"')  # a short literal, in ASCII with no escapes
 
 
 def value(cx: Context, node: Node) -> Operand:

@@ -87,6 +87,8 @@ def _describe_change(builder: OutcomeBuilder, symbol: Symbol, path: Path, remain
     # The signature omits what is `hidden`. A borrowed argument cannot move, but a `tempref` may gain a reference.
     if symbol in builder.hidden or (annotation and not annotation.owns and annotation.word is not Word.TEMPREF):
         return ZERO
+    if annotation and annotation.is_convention and not annotation.owns and symbol not in builder.aliased:
+        return ZERO
     if annotation and annotation.owns:
         amount = ONE
     elif symbol in builder.replaced and symbol not in builder.aliased:  # overwritten, and not handed back elsewhere

@@ -301,7 +301,8 @@ def _describe(builder: OutcomeBuilder, output: _Output) -> Path | New:
     """Add the effect that sets an output, to a value that the caller can name or to a new one. Return that source."""
     objects = _objects(builder, output.contents)
     alias = _alias(output.contents) or (RESULT if _is_result(builder, output.contents) else None)
-    if output.member and builder.frame.function.duty is not Duty.NONE and _are_new_references(builder, objects):
+    is_separate = alias == RESULT or builder.frame.function.duty is not Duty.NONE
+    if output.member and is_separate and _are_new_references(builder, objects):
         alias = None
     if alias and alias != RESULT and _must_move(builder, output, objects):
         alias = None

@@ -72,6 +72,7 @@ def _claim(solved: Solved, violation: Violation, note: Note) -> Claim:
     slot = None if made_at or parameter is not None else slot_behind(reason)
     all_paths = reduce(or_, frame.ledger.edge_sets(violation.entry).values(), 0)
     excluded, unusual = (_avoided(solved, edges) for edges in (all_paths, frame.ledger.first_edge_set(violation.entry)))
+    is_lost_here = bool(made_at) and violation.is_leak and note.at == reason.event.at not in made_at
     return Claim(
         function=frame.function.name,
         kind=violation.kind,
@@ -83,7 +84,9 @@ def _claim(solved: Solved, violation: Violation, note: Note) -> Claim:
         is_untouched=slot is not None and _is_untouched(solved, violation, slot),
         overlaid=_overlaid(frame.layout, symbol.address.fields) if symbol and symbol.address else (),
         empties_field=not made_at and parameter is None and _empties_field(violation),
-        is_last_reference=bool(made_at) and violation.is_leak and note.at == reason.event.at not in made_at,
+        is_counted=violation.is_counted,
+        second_owner=_second_owner(violation),
+        is_last_reference=is_lost_here and not _retains(reason),
         is_about_elements=reason.rule in _ABOUT_ELEMENTS,
         is_freed_twice=reason.rule is Rule.FREED_ONCE and not any(each.in_callee for each in reason.history),
         overwrites=violation.culprit.verb is Verb.OVERWRITE,
@@ -94,7 +97,7 @@ def _claim(solved: Solved, violation: Violation, note: Note) -> Claim:
         waypoints=() if violation.is_leak else tuple(event.at for event in reason.history),
         story=_conditions(solved, unusual),
         is_definite=violation.is_definite,
-        is_stated=violation.breach is not None,
+        is_stated=violation.is_stated,
         is_confirmable=violation.is_definite,
         cause=_cause(violation),
     )
@@ -196,22 +199,32 @@ def _empties_field(violation: Violation) -> bool:
     reason, symbol = violation.reason, violation.reason.symbol
     address = (
         symbol.address
-        if symbol and reason.rule is Rule.BALANCE and not (violation.breach or violation.excused)
+        if symbol and reason.rule is Rule.BALANCE and not (violation.is_stated or violation.excused)
         else None
     )
     is_member = address is not None and address.steps[-1:] == (address.field,) and not address.indexed
-    is_counted = any(event.verb is Verb.RETAIN for event in reason.history)
-    return violation.is_leak and violation.culprit.verb in _EMPTYING and is_member and not is_counted
+    return violation.is_leak and violation.culprit.verb in _EMPTYING and is_member and not _retains(reason)
+
+
+def _retains(reason: Reason) -> tuple[Location, ...]:
+    """The steps that add a reference to a violation's object."""
+    return tuple(sorted({event.at for event in reason.history if event.verb is Verb.RETAIN}))
+
+
+def _second_owner(violation: Violation) -> Field | None:
+    store = violation.culprit
+    is_stored = violation.is_counted and not violation.is_leak and store.verb is Verb.STORE
+    return store.slot.field if is_stored and store.slot and store.slot.direct else None
 
 
 def _subject(violation: Violation) -> tuple[tuple[Location, ...], int | None]:
     """The calls that handed the object to the function, or else the parameter that it is. There may be neither."""
     reason, symbol = violation.reason, violation.reason.symbol
     # It breaks an annotation, wherever it ends up.
-    is_misplaced = violation.breach and not (violation.is_leak and violation.breach.itself)
-    counted = any(event.verb is Verb.RETAIN for event in reason.history)
-    # The replay follows one object to its release. That settles nothing if a flag or a count decides the release.
-    if symbol is None or violation.excused or counted or is_misplaced or reason.rule not in _ABOUT_ONE_OBJECT:
+    is_misplaced = violation.is_stated and not (violation.is_leak and violation.breach and violation.breach.itself)
+    # The replay follows one object to its release. That settles nothing if a flag or the program's own count decides.
+    is_decided = violation.excused or (_retains(reason) and not violation.is_counted)
+    if symbol is None or is_decided or is_misplaced or reason.rule not in _ABOUT_ONE_OBJECT:
         return (), None
     if any(source.popped_from for source in alternatives_of(symbol)):
         return (), None  # a callee took it out of a container, and it was allocated before it went in
@@ -223,4 +236,6 @@ def _subject(violation: Violation) -> tuple[tuple[Location, ...], int | None]:
         for source in alternatives_of(symbol)
     ):
         return tuple(sorted({source.at for source in alternatives_of(symbol)})), None
+    if violation.is_leak and not taken_back and _retains(reason):  # what leaks is the reference that was added
+        return _retains(reason), None
     return (), symbol.path.root if symbol.path and not symbol.path.steps else None

@@ -27,7 +27,13 @@ class Violation(NamedTuple):
     excused: bool  # a tag or a flag in the object seems to decide whether it is released
     culprit: Event  # the event to blame
     entry: int  # its number in the ledger
-    breach: Breach | None = None  # the annotation that it goes against
+    breach: Breach | None = None  # the annotation or the convention that it goes against
+    is_counted: bool = False  # its object is of a family whose references are counted
+
+    @property
+    def is_stated(self) -> bool:
+        """Whether it goes against an annotation. A convention binds no less, but the program never agreed to it."""
+        return self.breach is not None and not self.breach.annotation.is_convention
 
     @property
     def is_leak(self) -> bool:
@@ -65,9 +71,13 @@ def violations_of(solved: Solved) -> list[Violation]:
         is_guess = constraint.priority == Priority.UNKNOWN
         is_unfollowed = is_assumed(solved.frame, reason, is_leak) or is_escape(solved.frame, reason, is_leak)
         is_definite = not (is_guess or excused or (is_unfollowed and not breach))
-        kind = Kind.ANNOTATION if breach and not is_leak else _kind(solved.frame, reason, is_leak)
+        is_counted = _is_counted(solved.frame, reason, breach)
+        if breach and not (is_leak or breach.annotation.is_convention):
+            kind = Kind.ANNOTATION
+        else:
+            kind = _kind(solved.frame, reason, is_leak, is_counted)
         culprit, component = _culprit(solved.frame, reason, is_leak), solved.solution.component[index]
-        found.append(Violation(reason, kind, is_definite, component, excused, culprit, index, breach))
+        found.append(Violation(reason, kind, is_definite, component, excused, culprit, index, breach, is_counted))
     definite = {(item.kind, item.places[0]) for item in found if item.is_definite}
     return [item for item in found if item.is_definite or (item.kind, item.places[0]) not in definite]
 
@@ -131,7 +141,18 @@ def _is_kept_elsewhere(frame: Frame, reason: Reason) -> bool:
     return symbol is not None and symbol.slot is not None and symbol.slot.modelled and symbol in stored
 
 
-def _kind(frame: Frame, reason: Reason, is_leak: bool) -> Kind:
+def _is_counted(frame: Frame, reason: Reason, breach: Breach | None) -> bool:
+    if reason.rule not in (Rule.BALANCE, Rule.SLOT_REMOVED) or reason.symbol is None:
+        return False
+    events = (reason.event, *reason.history)
+    names = {reason.symbol.family, *(event.family for event in events if event.verb is not Verb.FREE_HOLDER)}
+    slots = (event.slot for event in reason.history if event.verb is Verb.STORE and event.slot)
+    names.update(name for slot in slots for name in frame.knowledge.allocations.families[slot.find()])
+    families = [family for name in names if (family := frame.program.specs.families.get(name or ""))]
+    return any(family.counted for family in families) or bool(breach and breach.annotation.is_convention)
+
+
+def _kind(frame: Frame, reason: Reason, is_leak: bool, is_counted: bool) -> Kind:
     """The kind of warning. It is about a resource if all its families are, or with none known, if it is a number."""
     if reason.rule is Rule.SAME_FAMILY:
         return Kind.MISMATCHED_FREE
@@ -146,6 +167,6 @@ def _kind(frame: Frame, reason: Reason, is_leak: bool) -> Kind:
     resource = all(family.resource for family in families) if families else handle
     if is_leak:
         return Kind.RESOURCE_LEAK if resource else Kind.LEAK
-    if reason.rule in (Rule.BALANCE, Rule.FREED_ONCE) and symbol and symbol.origin in NOT_HEAP:
+    if reason.rule in (Rule.BALANCE, Rule.FREED_ONCE) and symbol and symbol.origin in NOT_HEAP and not is_counted:
         return Kind.INVALID_FREE
     return Kind.RESOURCE_STATE if resource else Kind.DOUBLE_FREE

@@ -40,7 +40,9 @@ def undefined_globals(frame: Frame) -> list[Symbol]:
 
 
 def is_occupied(frame: Frame, cell: Ref) -> bool:
-    """Whether a member or a global that is annotated as an owner may be taken to hold something on entry."""
+    """Whether an annotation or a convention lets a member or a global be taken to hold something on entry."""
+    if frame.contract and frame.contract.is_in_use and cell.symbol in frame.parameters[:1] and not cell.indexed:
+        return True
     annotation = frame.knowledge.stated.annotations.get(frame.slot_at(cell).find())
     if annotation is None or not annotation.owns or cell.indexed or frame.function.duty is Duty.CONSTRUCT:
         return False

@@ -54,6 +54,8 @@ class Contract(Struct, frozen=True, dict=True):
     prototype: Prototype
     terms: dict[Path, Terms]  # of the result, the parameters, and the pointers that those point to
     undefined: dict[str, Said] = field(default_factory=dict)  # the globals that it need not find defined
+    is_convention: bool = False  # it comes from the spec of a member that holds the function
+    is_in_use: bool = False  # the convention says so of its first argument, whose members may therefore hold something
 
     def on(self, path: Path) -> Terms:
         return self.terms.get(path, NOTHING)

@@ -61,6 +61,7 @@ _ROLES = {
     Word.REFS: (Role.MEMBER,),
     Word.UNDEF: (),
 }
+_CONVENTIONS = {Word.TEMPREF: "only lent to", Word.KILLREF: "given to", Word.NEWREF: "owned by the caller of"}
 
 
 def roles_of(word: Word) -> tuple[Role, ...]:
@@ -80,6 +81,7 @@ class Said(Struct, frozen=True):
     family: str | None = None
     implicit: bool = False
     system: bool = False
+    is_convention: bool = False  # it comes from the spec of a member that holds the function, which `spelling` names
 
     @property
     def owns(self) -> bool:
@@ -91,6 +93,8 @@ class Said(Struct, frozen=True):
 
     @property
     def declared(self) -> str:
+        if self.is_convention:
+            return f"{_CONVENTIONS[self.word]} a {self.quoted}"
         return f"{'implicitly' if self.implicit else 'declared'} {self.quoted}"
 
 

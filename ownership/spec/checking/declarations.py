@@ -7,16 +7,17 @@ from ownership.ir.types import Field, plain_name
 from ownership.spec.checking.models import helpers, model_problems
 from ownership.spec.checking.problems import Problem
 from ownership.spec.checking.prototypes import function_problems
-from ownership.spec.checking.records import record_problems
+from ownership.spec.checking.records import pointer_problems, record_problems
 from ownership.spec.checking.types import spellings
 from ownership.spec.mentions import parts_of
-from ownership.spec.names import is_pattern
-from ownership.spec.vocabulary import EACH, Named, Path, Place, Specs, Topic
+from ownership.spec.names import UNIT, is_pattern, member_named
+from ownership.spec.vocabulary import AFTER, EACH, Named, Path, Place, Specs, Topic
 
 
 def wanted_names(places: Sequence[Place], specs: Specs) -> frozenset[str]:
     """What the catalogue must describe."""
     wanted = {plain_name(place.name) for place in places}
+    wanted.update(member[0] for place in places if (member := member_named(place.name)))
     for place in places:
         parts = list(parts_of(specs.declared_at(place)))
         fields = (step for each in parts if isinstance(each, Path) for step in each.steps if isinstance(step, Field))
@@ -30,9 +31,11 @@ def declaration_problems(places: Sequence[Place], specs: Specs, catalogue: Catal
     made_up = helpers(specs.library)
     for place in places:
         name = place.name
-        if (
+        if place.topic is Topic.FUNCTION and (member := member_named(name)):
+            yield from pointer_problems(place, *member, catalogue)
+        elif (
             place.topic is Topic.FUNCTION
-            and not (is_pattern(name) or place.key.endswith(EACH))
+            and not (is_pattern(name) or place.key.endswith((EACH, AFTER)) or name.startswith(UNIT))
             and (name in catalogue.functions or name not in made_up)
         ):
             yield from function_problems(place, specs.signatures[place.key], specs, catalogue)

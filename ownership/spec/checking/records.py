@@ -30,6 +30,12 @@ def record_problems(place: Place, spec: Container | Fields, catalogue: Catalogue
         yield from _members(place, spec, record.members, fitter, declared_here(name, record.at))
 
 
+def pointer_problems(place: Place, record: str, member: str, catalogue: Catalogue) -> Iterator[Problem]:
+    """The member that a signature is for must be a pointer. The functions that it holds may differ in their types."""
+    stated = Fields(record, (Member(member, Variable("T")),))
+    return record_problems(place, stated, catalogue)
+
+
 def _members(
     place: Place,
     spec: Container | Fields,

@@ -69,6 +69,8 @@ def _summarise(world: World, signature: Signature) -> SpecSummary:
     )
     effects = (effect for outcome in signature.outcomes for effect in outcome.effects)
     results = [effect.source for effect in effects if isinstance(effect, Set) and effect.target == RESULT]
+    states = (state for outcome in signature.outcomes for state in outcome.states)
+    unchanged = {state.path.root for state in states if Quality.READONLY in state.names and not state.path.steps}
     destroyers = [clause.by for clause in signature.where if isinstance(clause, Destroyer)]
     return SpecSummary(
         releases=releases,
@@ -77,7 +79,7 @@ def _summarise(world: World, signature: Signature) -> SpecSummary:
         released=released,
         unused=untyped - released,
         # A container's function only stores or compares the elements and keys that it is given.
-        untouched=released | (untyped if has_containers else frozenset()),
+        untouched=released | unchanged | (untyped if has_containers else frozenset()),
         destroyers=frozenset(destroyer.root for destroyer in destroyers if isinstance(destroyer, Path)),
         allocates=any(isinstance(source, New) and source.share is True for source in results),
         # It looks like `memset(void *, int, size_t)`: it has a `void *`, and ends in a plain (`Named`) type.

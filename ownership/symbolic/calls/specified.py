@@ -272,7 +272,7 @@ class _Call:
         if says_null and self._summary.allocates and any(map(_on_result, outcome.guard)):
             self._state.exhausted = True
             return Zero(Source.EXHAUSTED, born(site.step.at, f"'{site.title}' may fail", site.title))
-        return self._source(given or spec.Set(RESULT, spec.New(None)), outcome)
+        return self._source(given or spec.Set(RESULT, spec.New(False)), outcome)
 
     def _source(self, effect: spec.Set, outcome: spec.Outcome) -> Value:
         """The value that an effect stores. For `New` it is a fresh symbol, with what the outcome states of it."""
@@ -299,6 +299,8 @@ class _Call:
             born(site.step.at, message, site.title),
             record=target.record if target and source.blank else "",  # only fresh memory has a known class
             family=source.family,
+            borrowed=source.share is False,
+            may_be_static=Quality.UNIQUE in said and not source.blank,
             independent=site.is_independent or Quality.ARBITRARY in said,
             nullable=Quality.NULLABLE in said,
             arbitrary=Quality.ARBITRARY in said,

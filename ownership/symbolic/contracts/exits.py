@@ -139,7 +139,8 @@ def _conceal(run: Run, state: State, contract: Contract) -> None:
     if isinstance(result, Term) and terms.find(Word.IN) and state.fills.get(result) is Blank.UNDEFINED:
         state.fills[result] = Blank.UNKNOWN
     # A result that is declared as owned but is really an input must look to callers like a separate object.
-    is_foreign = isinstance(result, Term) and not result.atoms and terms.stance is not None and terms.stance.owns
+    is_owned = terms.stance is not None and terms.stance.owns and not terms.stance.is_convention
+    is_foreign = isinstance(result, Term) and not result.atoms and is_owned
     if result is not None and (is_foreign or (terms.find(Word.NOTNULL) and nullness(run, state, result))):
         known = NONZERO if terms.find(Word.NOTNULL) else range_of(state, result)
         state.registers[RETURNED] = result = run.unknown(RETURNED)

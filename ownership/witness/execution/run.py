@@ -303,7 +303,7 @@ class Execution(Machine):
         return True
 
     def value(self, state: State, operand: ir.Operand) -> Value:
-        if type(operand) is ir.Text and operand.text is not None:
+        if type(operand) is ir.Text and operand.text is not None and len(operand.text) <= limits.LONGEST_TEXT:
             return texts.literal(self, operand.text)
         if type(operand) is ir.FunctionAddress and operand.name in self._closures:
             return self.terms.symbol(Sort.FUNCTION, operand.name, (self._closures[operand.name],))

@@ -163,6 +163,17 @@ def settle_element(state: State, symbol: Symbol) -> None:
         state.update(symbol, balance=account.balance.plus(amount), element_of=None)
 
 
+def _needs_no_count(state: State, symbol: Symbol, remainder: Linear) -> bool:
+    """Whether an object is immortal, or has a reference too many but lasts anyway, since it is static or a global's."""
+    frame, variable = state.frame, state.frame.global_of(symbol)
+    if variable and variable.name in frame.program.immortals:
+        return True
+    if remainder.lowest <= 0 or not state.account(symbol).was_retained:
+        return False
+    cells = (cell for cell, content in state.cells.items() if content == Ref(symbol))
+    return variable is not None or any(frame.global_of(cell.symbol) for cell in cells)
+
+
 def require_balance(
     state: State, symbol: Symbol, remainder: Linear, event: Event, tests: frozenset[Location] = frozenset()
 ) -> None:
@@ -181,6 +192,8 @@ def require_balance(
             state.doubt(account.freed.at, message, is_leak=False)
         return
     verbs = {event.verb for event in account.history}
+    if _needs_no_count(state, symbol, remainder):
+        return
     allocated = any(source.origin is Origin.ALLOCATED for source in symbol.alternatives)
     if Verb.RETAIN in verbs or releases_in(account.history) or (allocated and Verb.STORE in verbs):
         priority = Priority.SPEC
