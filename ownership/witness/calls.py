@@ -121,6 +121,9 @@ class CallingReplay(Replay):
         result = 0 if is_void else state.registers.get(step.result or "", 0)
         outputs = [value for value in self._outputs(state, step) if value not in old]
         allocated = [value for value in (*outputs, result) if state.ledger.account_of(value)]
+        if self.claim.is_counted and not allocated:  # the call may only add a reference to an argument
+            given = (self.value(state, argument.value) for argument in step.arguments)
+            allocated = [value for value in given if (account := state.ledger.account_of(value)) and account.is_real]
         if not (allocated or outputs or step.returns.target):  # a closure may have assigned a captured variable
             made = (each.object for each in state.ledger.accounts if each.is_real)
             allocated = [each for each in made if _is_in_variable(state, each)]
