@@ -19,7 +19,7 @@ from ownership.symbolic.ranges import NATURAL
 from ownership.symbolic.rules import require
 from ownership.symbolic.run import Run
 from ownership.symbolic.state import DEFINED, DIVISOR, LIVE, VALID, State
-from ownership.symbolic.terms import Sort, Term, Value
+from ownership.symbolic.terms import ANYTHING, Sort, Term, Value
 
 _OVERFLOWING = frozenset({"+", "-", "*", "<<", "~"})
 
@@ -157,6 +157,9 @@ def _tables_in(run: Run, record: str) -> Iterator[tuple[Field, ...]]:
 
 
 def _opaque(run: Run, state: State, step: ir.Opaque) -> bool:
+    if step.what == ir.RESUMPTION:
+        memory.clobber(run, state, ANYTHING, also=[run.value(state, each) for each in step.operands])
+        return True
     for operand in () if step.leaks else step.operands:
         memory.forget_reachable(run, state, value := run.value(state, operand))
         memory.expose(state, [value])
@@ -175,6 +178,14 @@ def _remark(run: Run, state: State, step: ir.Remark) -> bool:
     address = run.value(state, step.address)
     if step.access is ir.Access.COMPARES:
         return all(require(run, state, run.value(state, each), LIVE, each) for each in ir.operands_of(step) if each)
+    if step.access is ir.Access.MEASURES and step.result and isinstance(address, Term):
+        state.registers[step.result] = size = memory.load(run, state, address)
+        return assume(state, (size, NATURAL))
+    if step.access is ir.Access.RESIZES and step.source is not None and isinstance(address, Term):
+        memory.store(run, state, address, run.value(state, step.source))
+    if step.access is ir.Access.REWRITES and isinstance(address, Term):
+        for access in (ir.Access.MOVES, ir.Access.RESERVES)[: 1 + (step.source is not None)]:
+            dropping.remark(run, state, dropping.text_in(address), replace(step, access=access, source=None))
     if step.access not in (ir.Access.READS, ir.Access.WRITES, ir.Access.VIEWS):
         if isinstance(address, Term):
             dropping.remark(run, state, address, step)
@@ -184,6 +195,7 @@ def _remark(run: Run, state: State, step: ir.Remark) -> bool:
             require(run, state, value, LIVE, step.address, step.name)
     require(run, state, address, LIVE, step.address, step.name)
     if isinstance(address, Term) and step.access is not ir.Access.READS:
+        address = dropping.text_in(address) if step.result else address
         kept = rows.lift_objects(state, address)  # no ownership moves, so they have at most changed places
         memory.forget_reachable(run, state, address)
         state.cells |= kept

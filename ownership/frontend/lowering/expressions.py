@@ -19,7 +19,7 @@ from ownership.ir.types import Location
 _NARROW = 16  # bits; an unknown number is presumed to fit a wider type
 _STEPS = {"x++": "+", "++x": "+", "x--": "-", "--x": "-"}
 
-_PLAIN_TEXT = re.compile(r'"([ !#-\[\]-~]{0,32})"')  # a short literal, in ASCII with no escapes
+_PLAIN_TEXT = re.compile(r'"([ !#-\[\]-~]{0,160})"')  # a short literal, in ASCII with no escapes
 
 
 def value(cx: Context, node: Node) -> Operand:
@@ -177,8 +177,6 @@ def _unary(cx: Context, node: Node) -> Operand:
     symbol, operand = node.operator, node.children[0]
     if symbol == "&":
         return places.address(cx, operand)
-    if symbol == "await":
-        raise Unsupported(f"coroutines are not supported, at line {node.at.line}")
     if symbol in _STEPS:
         return _update(cx, node, _STEPS[symbol], 1, give_old=symbol.startswith("x"))
     number = value(cx, operand)
