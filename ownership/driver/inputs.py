@@ -33,7 +33,7 @@ def libraries_used(units: Iterable[Unit], specs: Specs) -> Libraries:
     """Those that the units use, and that the specs lack so far."""
     called, defined, records, included = set[str](), set[str](), set[str](), set[str]()
     for unit in units:
-        called.update(unit.declarations)
+        called.update(unit.declarations, (name for name, held in unit.globals.items() if held.is_function_pointer))
         defined.update(each.name for each in unit.functions if not each.system)
         records.update(unit.records, unit.aliases)
         included.update(unit.libraries)

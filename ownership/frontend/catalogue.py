@@ -54,7 +54,9 @@ class _Listing:
             if name in self._wanted:
                 prototypes.append(self._prototype(node))
         elif node.kind is Kind.VARIABLE:
-            catalogue.variables[self._name(node)] = self._if_wanted(node)
+            held = catalogue.variables[name := self._name(node)] = self._if_wanted(node)
+            if held and held.target and held.target.kind is TypeKind.FUNCTION:  # a spec is of what it leads to
+                catalogue.functions.setdefault(name, []).append(Prototype(node.at, held.target))
         elif scopes.is_type_name(node) and not catalogue.types.get(name := self._name(node)):
             catalogue.types[name] = self._if_wanted(node)
         if not self._tree.is_cpp:

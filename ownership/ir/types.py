@@ -52,6 +52,10 @@ class Type(Struct, frozen=True, array_like=True):
     def is_data_pointer(self) -> bool:
         return self.target is not None and self.kind is TypeKind.POINTER and self.target.kind is not TypeKind.FUNCTION
 
+    @property
+    def is_function_pointer(self) -> bool:
+        return self.kind is TypeKind.POINTER and self.target is not None and self.target.kind is TypeKind.FUNCTION
+
 
 class Record(Struct, frozen=True, array_like=True):
     """A struct, class or union. An anonymous member is like any other, with a made-up name that starts with `$`.

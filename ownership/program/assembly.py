@@ -8,6 +8,7 @@ from ownership.program.constants import fold_zero_copies
 from ownership.program.copies import expand_pointer_copies
 from ownership.program.erasing import assume_found
 from ownership.program.exceptions import lower_exceptions
+from ownership.program.hooks import resolve_hooks
 from ownership.program.inheritance import find_bases
 from ownership.program.inlining import inline_helpers
 from ownership.program.keys import mark_new_keys
@@ -23,6 +24,7 @@ def assemble(units: list[Unit], specs: Specs, implicit_annotations: bool = False
     """Link the units, and then finish what no one of them could know. Their functions are changed in place."""
     program = link(units, specs)
     annotate(program, units, implicit_annotations)
+    resolve_hooks(program)
     expand_variadics(program)
     expand_pointer_copies(program)
     lower_exceptions(program)

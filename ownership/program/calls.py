@@ -28,7 +28,7 @@ class CallGraph:
             self.unknown.update(callee for callee in called if callee not in functions and not program.spec(callee))
         self.groups = self._bottom_up()
         self.recursive = {name for group in self.groups for name in group if group[1:] or name in self.callees[name]}
-        self.footprints = Footprints(program, self.callees, self.groups)
+        self.footprints = Footprints(program, self.callees, self.groups, self.targets.address_taken)
 
     def rest_escapes(self, name: str, signature: Signature) -> bool:
         """Whether the pointers among a function's variadic arguments may go anywhere."""

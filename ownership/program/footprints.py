@@ -1,6 +1,6 @@
 """What each function may change, itself and through the functions that it calls."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence, Set
 from functools import cache, reduce
 from itertools import compress
 from operator import or_
@@ -35,9 +35,15 @@ class Footprint:
 
 
 class Footprints:
-    def __init__(self, program: Program, callees: Mapping[str, list[str]], groups: Sequence[list[str]]) -> None:
-        """`groups` are the strongly connected components of the call graph, callees first."""
-        self._program, self._callees, self._groups = program, callees, groups
+    def __init__(
+        self, program: Program, callees: Mapping[str, list[str]], groups: Sequence[list[str]], callbacks: Set[str]
+    ) -> None:
+        """`groups` are the strongly connected components of the call graph, callees first.
+
+        `callbacks` are the functions that a library may have been given.
+        """
+        self._program, self._callees, self._groups, self._callbacks = program, callees, groups, callbacks
+        self._dispatchers = self._find_dispatchers()
         self._own = {name: dict.fromkeys(self._written_by(program.functions[name])) for name in callees}
         functions = (*program.initialisers, *program.functions.values())
         # These are in the footprint of each function that writes through a bare pointer.
@@ -63,7 +69,9 @@ class Footprints:
     def masks(self, mask_of: Callable[[Written], int]) -> dict[str, int]:
         """For each function, the union of the masks of all that it may write."""
         known = cache(mask_of)
-        return self.gathered(lambda name: _union(map(known, self._own[name])))
+        found = self.gathered(lambda name: _union(map(known, self._own[name])))
+        called_back = _union(found.get(name, 0) for name in self._callbacks) if self._dispatchers else 0
+        return found | {name: found.get(name, 0) | called_back for name in self._dispatchers}
 
     def gathered(self, own: Callable[[str], int]) -> dict[str, int]:
         """For each function, the union of its own mask and those of all that it may call."""
@@ -74,6 +82,18 @@ class Footprints:
             mask = _union(map(own, group)) | _union(inner)
             found |= dict.fromkeys(group, shared.setdefault(mask, mask))
         return found
+
+    def _find_dispatchers(self) -> list[str]:
+        """The functions that may run any callback: those whose spec says `call_back`, and all that lead to one."""
+        program = self._program
+        specs = ((name, program.spec(name)) for name in program.declarations)
+        stated = [name for name, spec in specs if spec and any(outcome.calls_back for outcome in spec.outcomes)]
+        addresses = set(map(FunctionAddress, stated))
+
+        def calls_one(name: str) -> bool:
+            return any(call.callee in addresses for call in program.functions[name].every(Call))
+
+        return [*stated, *(name for name, does in self.gathered(calls_one).items() if does)] if stated else []
 
     def _written_by(self, function: Function) -> Iterator[Written]:
         """The places that a function writes itself, or lets a function outside the call graph write."""

@@ -11,7 +11,18 @@ from ownership.spec.mentions import containers_in, families_in, variables_in
 from ownership.spec.names import TYPE_KEYWORDS, is_program_wide, quote
 from ownership.spec.shorthand import abbreviate, borrower
 from ownership.spec.syntax import VERSION
-from ownership.spec.vocabulary import Container, Family, Fields, Member, Outcome, Signature, Specs, SpecType, Topic
+from ownership.spec.vocabulary import (
+    CALL_BACK,
+    Container,
+    Family,
+    Fields,
+    Member,
+    Outcome,
+    Signature,
+    Specs,
+    SpecType,
+    Topic,
+)
 from ownership.spec.write_behaviour import BehaviourWriter
 from ownership.spec.write_types import TypeWriter, variable_name
 
@@ -163,13 +174,14 @@ def _parts(signature: Signature, writer: BehaviourWriter) -> Iterator[str]:
         if several or _needs_block(outcome):
             statements = [*map(writer.effect, outcome.effects), *map(writer.state, outcome.states)]
             statements += map(writer.loan, outcome.loans)
+            statements += [CALL_BACK] * outcome.calls_back
             yield f"{guard} {_block(statements, _INDENT, len(guard))}".lstrip()
         elif guard:
             yield guard
 
 
 def _needs_block(outcome: Outcome) -> bool:
-    return bool(outcome.effects or outcome.states or outcome.loans or outcome.throws)
+    return bool(outcome.effects or outcome.states or outcome.loans or outcome.calls_back or outcome.throws)
 
 
 def _block(statements: Sequence[str], indent: str, column: int) -> str:

@@ -133,6 +133,8 @@ class Path(_Value, frozen=True, cache_hash=True):
 RESULT = Path(RETURN)
 PRIVATE = "$$"
 """Starts the name of a member that a spec adds to a record."""
+CALL_BACK = "call_back"
+"""The one effect that has no path."""
 EACH = "@each"
 """Ends the name of a spec for each of a function's variadic arguments."""
 
@@ -283,6 +285,7 @@ class Outcome(_Value, frozen=True, cache_hash=True):
     throws: bool = False  # it ends in an exception, and has no result
     states: tuple[State, ...] = ()  # what holds afterwards
     loans: tuple[Loan, ...] = ()
+    calls_back: bool = False  # it may run the callbacks that were given to earlier calls
 
 
 class Parameter(_Value, frozen=True):

@@ -31,10 +31,11 @@ def expect(write):
 
 
 def test_names(expect):
-    source = "int stack_push(int); extern void (*hook)(void); struct stack; typedef struct stack *handle;"
+    source = "int stack_push(int); extern void (*hook)(void); int depth; struct stack; typedef struct stack *handle;"
     spec = """
         borrows stack_psh;             // no function named 'stack_psh' is declared; did you mean 'stack_push'?
-        borrows hook;                  // that is a variable
+        borrows depth;                 // that is a variable
+        void hook(int);                // hook
         borrows stack_push, __builtin_trap;
         void `*_drop`(own void *p);
         container stack<T> { T item; };

@@ -42,7 +42,7 @@ def _is_implicit(name: str, catalogue: Catalogue) -> bool:
 
 def _advice(name: str, catalogue: Catalogue) -> str:
     if name in catalogue.variables:
-        return "; that is a variable, and a call through it goes by the functions that it may hold"
+        return "; that is a variable, and no function pointer"
     last = f"::{name.rpartition('::')[2]}"
     namesakes = [each for each in catalogue.functions if f"::{each}".endswith(last)]
     if len(namesakes) == 1:

@@ -32,6 +32,7 @@ from ownership.symbolic.state import (
     COUNTED,
     DEFINED,
     FREEABLE,
+    LIVE,
     RENEWED,
     VALID,
     Blank,
@@ -124,7 +125,9 @@ class _Call:
             return True
         value, held = self._value(path), self._type_of(path.root)
         if isinstance(requirement, spec.State):
-            if Quality.DEFINED in requirement.names and isinstance(value, Term) and not state.is_released(value):
+            if Quality.DEFINED in requirement.names and isinstance(value, Term):
+                if state.is_released(value):  # `pass_arguments` reports an argument
+                    return not path.steps or self._require(path, value, LIVE)
                 return self._require(path, memory.load(run, state, value), replace(DEFINED, text=ABOUT_POINTEE))
             names = tuple(name for name in requirement.names if name not in _QUALITIES)
             return not names or self._require(path, value, Need(Rule.STATE, states=names))
@@ -340,6 +343,8 @@ class _Call:
                 continue
             elif not (given.target and run.layout.container(given.target.record)):
                 memory.forget_reachable(run, state, value, including_target=not is_read_only(declared or given))
+        if outcome.calls_back:
+            memory.clobber(run, state, run.writes(site.callee))
         for effect in outcome.effects:
             if isinstance(effect, spec.Overwrite) and isinstance(target := self._value(effect.target), Term):
                 if state.fills.get(target.base, Blank.UNDEFINED) is Blank.UNDEFINED and target.private:

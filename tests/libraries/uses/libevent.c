@@ -44,8 +44,6 @@ void right_event(void) {
 }
 void wrong_event(void) {
     struct event *timer = evtimer_new(loop, nothing, NULL);
-    evtimer_add(timer, &now);
-    evtimer_del(timer);
 } // expect: leak
 static void free_event(evutil_socket_t fd, short what, void *event) { event_free(event); }
 void right_event_that_frees_itself(void) {

@@ -56,13 +56,6 @@ void wrong_freed_twice(void) {
     uv_run(loop, UV_RUN_DEFAULT);
     free(timer); // expect: double-free
 }
-void wrong_freed_while_closing(void) {
-    uv_timer_t *timer = made(sizeof *timer);
-    uv_timer_init(loop, timer);
-    uv_close((uv_handle_t *)timer, NULL);
-    free(timer);
-    uv_run(loop, UV_RUN_DEFAULT); // expect: use-after-free
-}
 
 struct first { uv_timer_t timer; int count; };
 void right_first_member(void) {

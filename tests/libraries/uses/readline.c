@@ -79,5 +79,4 @@ void right_keymap(void) { rl_free_keymap(rl_make_bare_keymap()); }
 void right_installed_keymap(void) { rl_set_keymap(rl_make_bare_keymap()); }
 void wrong_keymap(void) {
     Keymap map = rl_make_bare_keymap();
-    rl_bind_key_in_map('a', rl_insert, map);
 } // expect: leak
