@@ -41,7 +41,7 @@ from ownership.spec.vocabulary import (
 
 _MODES = ("own", "ref", "unknown")
 _ACTIONS = {action.value: action for action in Action}
-_TRANSFERS = ("take", "free", "may_take", "may_free", "give")
+_TRANSFERS = ("take", "free", "may_take", "may_free", "give", "detach")
 _LOANS = ("borrow", "invalidate")
 _VERBS = (*_TRANSFERS, "escape", "overwrite", *_LOANS, *_ACTIONS)
 _PREDICATES = {
@@ -99,7 +99,7 @@ class BehaviourReader:
             return self._assignment(*node.children)
         verb, share, group, subject, preposition, complement, condition = node.children
         self.scope.require_word(verb, "effect", _VERBS)
-        if share is not None and verb in ("escape", "overwrite", *_LOANS):
+        if share is not None and verb in ("escape", "overwrite", "detach", *_LOANS):
             raise self.scope.error(share, f"'{verb}' takes no type variable")
         if group is not None and verb not in _TRANSFERS:
             raise self.scope.error(group, f"'{verb}' takes no family")
@@ -118,8 +118,8 @@ class BehaviourReader:
             return Escape(path)
         if verb == "overwrite":
             return Overwrite(path, self.path(complement) if complement else None)
-        if verb == "give":
-            return Give(path, self.scope.share(share), self._family(group))
+        if verb in ("give", "detach"):
+            return Give(path, self.scope.share(share), self._family(group), unless_owned=verb == "detach")
         if verb in _TRANSFERS:
             shallow, maybe = verb.endswith("free"), verb.startswith("may_") or bool(when)
             return Take(path, self.scope.share(share), self._family(group), shallow, maybe, when)

@@ -171,11 +171,15 @@ class Take(_Value, frozen=True):
 
 
 class Give(_Value, frozen=True):
-    """`give p;`: the caller gains ownership of an object it can already name, such as one more counted reference."""
+    """`give p;`: the caller gains ownership of an object it can already name, such as one more counted reference.
+
+    `detach p;` is `unless_owned`: the object leaves whatever held it, so a caller that owns it already gains nothing.
+    """
 
     path: Path
     share: Share = True
     family: str | None = None
+    unless_owned: bool = False
 
 
 class New(_Value, frozen=True):

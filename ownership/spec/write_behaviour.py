@@ -73,7 +73,8 @@ class BehaviourWriter:
                 when = self._condition(effect.when)
                 return f"{qualified(verb, effect.share, effect.family)} {self.source(effect.path)}{when}"
             case Give():
-                return f"{qualified('give', effect.share, effect.family)} {self.source(effect.path)}"
+                verb = "detach" if effect.unless_owned else "give"
+                return f"{qualified(verb, effect.share, effect.family)} {self.source(effect.path)}"
             case Set():
                 return f"{self.source(effect.target)} = {self.source(effect.source)}"
             case Escape():

@@ -1,6 +1,7 @@
 """Apply what a spec says of *loans*: pointers into memory that an argument, their *lender*, keeps and releases."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 
 from ownership.ir.operations import Access, Remark
 from ownership.ir.types import Field
@@ -35,16 +36,30 @@ def lender_at(state: State, path: Path, value_of: ValueOf) -> Value:
 def _private_cell(path: Path, value_of: ValueOf) -> Term | None:
     """The address of the member that a path ends in, if that is one which the spec adds."""
     match path.steps:
-        case [*_, Field(name=name), Step.LOAD] if name.startswith(PRIVATE):
+        case [*_, member, Step.LOAD] if _is_private(member):
             cell = value_of(Path(path.root, path.steps[:-1]))
             return cell if isinstance(cell, Term) else None
     return None
+
+
+@contextmanager
+def sparing_kept(state: State) -> Iterator[None]:
+    """Keep the loans that are in members which specs add. Only a spec that names such a member changes it."""
+    held = state.cells.items() if state.typestates else ()
+    kept = {cell: value for cell, value in held if _is_private(cell.step) and value in state.typestates}
+    yield
+    state.cells |= kept
+
+
+def _is_private(step: object) -> bool:
+    return isinstance(step, Field) and step.name.startswith(PRIVATE)
 
 
 def lend(run: Run, state: State, site: Site, path: Path, lender: Value, value_of: ValueOf) -> None:
     """Tie the pointer that a call leaves at a path to its lender."""
     if cell := _private_cell(path, value_of):
         memory.store(run, state, cell, run.unknown(cell))
+        memory.expose(state, [lender])  # the library may give it to a callback
     loan = value_of(path)
     if isinstance(lender, Term) and isinstance(loan, Term) and loan.sort is Sort.UNKNOWN and not loan.steps:
         birth = born(site.step.at, f"it belongs to an object that '{site.title}' is given")

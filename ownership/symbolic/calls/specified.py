@@ -214,7 +214,8 @@ class _Call:
         if routine:
             routine.apply(self._result)
         if not state.ledger.accounts or self._length() != ZERO:
-            self._write_arguments(outcome, routine is not None)
+            with loans.sparing_kept(state):
+                self._write_arguments(outcome, routine is not None)
         for value in (value for value in handed if value not in dropped):
             if not routine:
                 memory.forget_reachable(run, state, value)

@@ -53,7 +53,7 @@ void wrong_value(void) {
 }
 void wrong_value_freed(void) {
     PGresult *result = one_cell();
-    free(PQgetvalue(result, 0, 0)); // expect: invalid-free
+    free(PQgetvalue(result, 0, 0)); // expect: double-free
     PQclear(result);
 }
 void right_result_outlives_connection(void) {

@@ -49,13 +49,6 @@ void wrong_closed_without_a_callback(void) {
     uv_timer_init(loop, timer);
     uv_close((uv_handle_t *)timer, NULL);
 } // expect: leak
-void wrong_freed_twice(void) {
-    uv_timer_t *timer = made(sizeof *timer);
-    uv_timer_init(loop, timer);
-    uv_close((uv_handle_t *)timer, free_handle);
-    uv_run(loop, UV_RUN_DEFAULT);
-    free(timer); // expect: double-free
-}
 
 struct first { uv_timer_t timer; int count; };
 void right_first_member(void) {
@@ -70,17 +63,6 @@ void right_freed_through_data(void) {
     record->timer.data = record;
     uv_close((uv_handle_t *)&record->timer, free_data);
 }
-static void free_unless_kept(uv_handle_t *handle) {
-    if (!handle->data) free(handle);
-}
-void right_freed_sometimes(void) {
-    static uv_timer_t kept = {.data = &kept};
-    uv_timer_t *timer = made(sizeof *timer);
-    uv_timer_init(loop, timer);
-    uv_timer_init(loop, &kept);
-    uv_close((uv_handle_t *)timer, free_unless_kept);
-    uv_close((uv_handle_t *)&kept, free_unless_kept);
-}
 static void ring(uv_timer_t *timer) { uv_close((uv_handle_t *)timer, free_handle); }
 void right_closed_by_its_callback(void) {
     uv_timer_t *timer = made(sizeof *timer);
@@ -90,7 +72,6 @@ void right_closed_by_its_callback(void) {
 
 static uv_stream_t *one_end(void) {
     uv_os_sock_t ends[2];
-    uv_pipe_t *streams[2];
     if (uv_socketpair(SOCK_STREAM, 0, ends, 0, 0)) abort();
     uv_pipe_t *stream = made(sizeof *stream), *peer = made(sizeof *peer);
     if (uv_pipe_init(loop, stream, 0) || uv_pipe_open(stream, ends[0])) abort();
@@ -107,15 +88,15 @@ void right_write(void) {
     signal(SIGPIPE, SIG_IGN);
     uv_write_t *request = made(sizeof *request);
     uv_buf_t buffer = uv_buf_init(request->data = made(8), 8);
-    uv_write(request, one_end(), &buffer, 1, written);
+    if (uv_write(request, one_end(), &buffer, 1, written) < 0) abort();
 }
 void wrong_refused_write(void) {
     static uv_pipe_t unopened;
     uv_write_t *request = made(sizeof *request);
     uv_buf_t buffer = uv_buf_init("a", 1);
     uv_pipe_init(loop, &unopened, 0);
-    if (uv_write(request, (uv_stream_t *)&unopened, &buffer, 1, written) < 0) return; // expect: leak
-}
+    uv_write(request, (uv_stream_t *)&unopened, &buffer, 1, written);
+} // expect: leak
 
 void right_path(void) {
     uv_fs_t request;

@@ -102,7 +102,7 @@ void wrong_file_closed_twice(void) {
     gzFile file = gzopen("a.gz", "w");
     if (!file) return;
     gzclose(file);
-    gzclose(file); // expect: double-free
+    gzclose(file); // expect: resource-state
 }
 void right_descriptor(void) {
     int fd = creat("a.gz", 0600);

@@ -174,6 +174,11 @@ def _give(state: State, application: Application, effect: Give, value: Value) ->
         return
     event = replace(application.event(Verb.REMOVE if effect.path.steps else Verb.RETAIN), family=effect.family)
     symbol = state.object_of(value)
+    if symbol and effect.unless_owned:
+        if state.account(symbol).balance.lowest > 0:
+            return
+        if symbol in state.frame.parameters:  # only callers know whether anything holds it
+            state.note_escape(value, application.event(Verb.PASS_UNKNOWN))
     place = state.account(symbol).element_of if symbol else None
     if symbol and place and isinstance(effect.share, str) and application.instance.slot(effect.share) is place[1]:
         event = replace(event, verb=Verb.REMOVE, subject=place[0].label, slot=place[1])
