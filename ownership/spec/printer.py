@@ -12,7 +12,6 @@ from ownership.spec.names import TYPE_KEYWORDS, is_program_wide, quote
 from ownership.spec.shorthand import abbreviate, borrower
 from ownership.spec.syntax import VERSION
 from ownership.spec.vocabulary import (
-    CALL_BACK,
     Container,
     Family,
     Fields,
@@ -174,7 +173,7 @@ def _parts(signature: Signature, writer: BehaviourWriter) -> Iterator[str]:
         if several or _needs_block(outcome):
             statements = [*map(writer.effect, outcome.effects), *map(writer.state, outcome.states)]
             statements += map(writer.loan, outcome.loans)
-            statements += [CALL_BACK] * outcome.calls_back
+            statements += ["call_back"] * outcome.calls_back
             yield f"{guard} {_block(statements, _INDENT, len(guard))}".lstrip()
         elif guard:
             yield guard

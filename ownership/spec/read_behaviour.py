@@ -12,7 +12,6 @@ from ownership.spec.read_types import read_type
 from ownership.spec.scope import Scope
 from ownership.spec.syntax import Node
 from ownership.spec.vocabulary import (
-    CALL_BACK,
     PRIVATE,
     RETURN,
     STATIC,
@@ -79,14 +78,11 @@ class BehaviourReader:
         """Without its states, which are read once the modes are written out."""
         throws, guard, *statements = (None, node) if node.data == "guard" else node.children
         read = [self._effect(each) for each in statements if each.data not in ("state", "call_back")]
-        lone_words = [each.children[0] for each in statements if each.data == "call_back"]
-        if wrong := next((word for word in lone_words if word != CALL_BACK), None):
-            self.scope.require_word(wrong, "effect", (*_VERBS, CALL_BACK))
-            raise self.scope.error(wrong, f"expected a path after '{wrong}'")
         tests = tuple(self.test(test) for test in guard.children) if guard else ()
         effects = tuple(each for each in read if not isinstance(each, Loan))
         loans = tuple(each for each in read if isinstance(each, Loan))
-        return Outcome(tests, effects, throws is not None, loans=loans, calls_back=bool(lone_words))
+        calls_back = any(each.data == "call_back" for each in statements)
+        return Outcome(tests, effects, throws is not None, loans=loans, calls_back=calls_back)
 
     def test(self, node: Node) -> Test:
         left, comparison, right = node.children

@@ -133,8 +133,6 @@ class Path(_Value, frozen=True, cache_hash=True):
 RESULT = Path(RETURN)
 PRIVATE = "$$"
 """Starts the name of a member that a spec adds to a record."""
-CALL_BACK = "call_back"
-"""The one effect that has no path."""
 EACH = "@each"
 """Ends the name of a spec for each of a function's variadic arguments."""
 

@@ -145,7 +145,9 @@ class Replay(Run):
                         memory.lose_contents(state, value)  # the callee sees to these too
                 case Take(path, str()) if not containers:  # as an element, of a container that is not followed
                     memory.lose_sight(state, [value_of(path)])
-                case Give(path, unless_owned=True) if (held := state.ledger.account_of(value_of(path))) and held.references:
+                case Give(path, unless_owned=True) if (
+                    held := state.ledger.account_of(value_of(path))
+                ) and held.references:
                     pass
                 case Give(path, True) if state.ledger.account_of(value := value_of(path)) or self._is_followed(value):
                     self.acquire(state, value, None)

@@ -65,7 +65,8 @@ def library(request):
 @pytest.fixture(scope="module")
 def signatures(library):
     """The shipped specs that the library's headers should declare. Those of the C library go with GIO."""
-    files = [file for file in shipped_files() if file.name.startswith("openssl") == (library is OPENSSL)]
+    folders = ("openssl",) if library is OPENSSL else ("specs", "glib", "gtk")
+    files = [file for file in shipped_files() if file.parent.name in folders]
     shipped = [parse(file.read_text(encoding="utf-8"), file.name, load()).signatures for file in files]
     return {
         name: each
