@@ -11,17 +11,7 @@ from ownership.spec.mentions import containers_in, families_in, variables_in
 from ownership.spec.names import TYPE_KEYWORDS, is_program_wide, quote
 from ownership.spec.shorthand import abbreviate, borrower
 from ownership.spec.syntax import VERSION
-from ownership.spec.vocabulary import (
-    Container,
-    Family,
-    Fields,
-    Member,
-    Outcome,
-    Signature,
-    Specs,
-    SpecType,
-    Topic,
-)
+from ownership.spec.vocabulary import Container, Family, Fields, Member, Outcome, Signature, Specs, SpecType, Topic
 from ownership.spec.write_behaviour import BehaviourWriter
 from ownership.spec.write_types import TypeWriter, variable_name
 
