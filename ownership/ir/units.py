@@ -13,6 +13,9 @@ from ownership.ir.types import Location, Record, Type
 RESULT = "return"
 """The register that holds the address to which a function writes a record that it returns by value."""
 
+FRAME = "$frame"
+"""The last parameter of a coroutine's body, which points to its frame."""
+
 INITIALISER = "initialiser of "
 """What stands before a static variable's name in that of the function which sets it."""
 
@@ -117,4 +120,4 @@ class Unit(Struct, array_like=True):
     weak: tuple[str, ...] = ()  # the functions whose definitions give way to another file's
     targets: tuple[str, ...] = ()  # the programs and libraries that the build puts it in
     on_demand: Bodies = {}  # the templates and headers' inline functions, which are lowered only where they are used
-    libraries: tuple[str, ...] = ()  # the shipped C++ libraries whose headers it reads
+    libraries: tuple[str, ...] = ()  # the shipped libraries that are loaded for headers which it reads
