@@ -99,10 +99,14 @@ class Uses(NamedTuple):
 
 
 def every():
-    """Each `// packages:` comment is one version."""
     for file in sorted(FOLDER.glob("*.c*")):
-        for line in re.findall(r"^// packages: (.*)", file.read_text(), re.M) or [""]:
-            yield Uses(file, tuple(line.split()))
+        yield from versions(file)
+
+
+def versions(file):
+    """Each `// packages:` comment is one version."""
+    for line in re.findall(r"^// packages: (.*)", file.read_text(), re.M) or [""]:
+        yield Uses(file, tuple(line.split()))
 
 
 def give_up(reason):

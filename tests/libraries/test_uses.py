@@ -15,9 +15,10 @@ from ownership.spec import libraries
 from ownership.spec.checking.problems import Fault
 
 EVERY = list(harness.every())
+SEVERAL = list(harness.versions(Path(__file__).with_name("several.c")))
 
 
-@pytest.mark.parametrize("used", EVERY, ids=str)
+@pytest.mark.parametrize("used", EVERY + SEVERAL, ids=str)
 def test_the_checker_finds_what_is_marked(used):
     result = ownership.check(used.file, flags=used.flags(), jobs=1)
     assert result.coverage.complete, result.coverage
