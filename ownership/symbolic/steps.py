@@ -178,6 +178,14 @@ def _remark(run: Run, state: State, step: ir.Remark) -> bool:
     address = run.value(state, step.address)
     if step.access is ir.Access.COMPARES:
         return all(require(run, state, run.value(state, each), LIVE, each) for each in ir.operands_of(step) if each)
+    if step.access is ir.Access.MEASURES and step.result and isinstance(address, Term):
+        state.registers[step.result] = size = memory.load(run, state, address)
+        return assume(state, (size, NATURAL))
+    if step.access is ir.Access.RESIZES and step.source is not None and isinstance(address, Term):
+        memory.store(run, state, address, run.value(state, step.source))
+    if step.access is ir.Access.REWRITES and isinstance(address, Term):
+        for access in (ir.Access.MOVES, ir.Access.RESERVES)[: 1 + (step.source is not None)]:
+            dropping.remark(run, state, dropping.text_in(address), replace(step, access=access, source=None))
     if step.access not in (ir.Access.READS, ir.Access.WRITES, ir.Access.VIEWS):
         if isinstance(address, Term):
             dropping.remark(run, state, address, step)
@@ -187,6 +195,7 @@ def _remark(run: Run, state: State, step: ir.Remark) -> bool:
             require(run, state, value, LIVE, step.address, step.name)
     require(run, state, address, LIVE, step.address, step.name)
     if isinstance(address, Term) and step.access is not ir.Access.READS:
+        address = dropping.text_in(address) if step.result else address
         kept = rows.lift_objects(state, address)  # no ownership moves, so they have at most changed places
         memory.forget_reachable(run, state, address)
         state.cells |= kept

@@ -11,7 +11,7 @@ from msgspec.structs import replace
 
 from ownership.findings.claims import Claim, Edge
 from ownership.findings.warning import Kind
-from ownership.ir.operations import Call, Method
+from ownership.ir.operations import Call, Method, Timing
 from ownership.ir.types import TypeKind
 from ownership.ir.units import RESULT, Duty, Function
 from ownership.symbolic import memory
@@ -28,7 +28,7 @@ from ownership.witness.frames import Context
 from ownership.witness.goals import DoubleRelease
 from ownership.witness.passing import pass_over
 from ownership.witness.receivers import Receivers
-from ownership.witness.references import is_due, objects_of
+from ownership.witness.references import holders, is_due, objects_of
 from ownership.witness.relevance import exposed, suppliers
 from ownership.witness.replay import FinishedError, Replay
 from ownership.witness.scenarios import Scenario
@@ -83,13 +83,15 @@ class CallingReplay(Replay):
         origins = self.origins + is_origin if is_origin or self._may_supply(step) else 0
         during = before._replace(origins=origins, waypoints=self._waypoints + is_waypoint)
         self.restore(during)
+        # The caller goes on even if a callee that runs at another time never returns, as a thread may not.
+        spare = [state.fork() for state in states] if self.covers_all and step.timing is not Timing.NOW else []
         going, entering = self._dispatch(states, step)
         going = receive(going)
         for name, entries in entering.items():
             self.restore(during)
             going += self.enter(self.world.program.functions[name], entries, receive)
         self.restore(before)
-        return going
+        return going or [after for state in spare for after in call(self, state, step)]
 
     def _may_supply(self, step: Call) -> bool:
         """Whether the object that an allocating function hands over may come from one of its calls."""
@@ -122,6 +124,9 @@ class CallingReplay(Replay):
         if self.claim.is_counted and not allocated:  # the call may only add a reference to an argument
             given = (self.value(state, argument.value) for argument in step.arguments)
             allocated = [value for value in given if (account := state.ledger.account_of(value)) and account.is_real]
+        if not (allocated or outputs or step.returns.target):  # a closure may have assigned a captured variable
+            made = (each.object for each in state.ledger.accounts if each.is_real)
+            allocated = [each for each in made if _is_in_variable(state, each)]
         for value in allocated or ([*outputs, result] if step.returns.target or not outputs else outputs):
             self.goal.follow(state, value, is_handle=value is result and not step.returns.target)
         others = (each for each in state.ledger.accounts if each.object not in self.goal.subjects)
@@ -282,6 +287,10 @@ class CallingReplay(Replay):
             state.ledger = replace(state.ledger, is_off_path=False)
             if self.claim.made_at:
                 self.goal.keep(state, lambda account: account.is_suspect)
+
+
+def _is_in_variable(state: State, allocated: Term) -> bool:
+    return any(cell.sort is Sort.LOCAL and not cell.steps for cell in holders(state, allocated))
 
 
 def _can_hand_back(step: Call) -> bool:

@@ -58,6 +58,7 @@ class CppState:
     cleanups: dict[tuple[Variable, object], list[Operation]] = field(default_factory=dict)
     cleaning: bool = False  # destructors throw nothing
     modelled: list[Node] = field(default_factory=list)  # the functions whose models are being instantiated
+    consumers: list[Callable[[Term], object]] = field(default_factory=list)  # the bodies of the loops over views
     sampled: list[Node] = field(default_factory=list)  # the classes of which a model is copying a sample element
     examined: set[Node] = field(default_factory=set)  # the library objects that the function has asked about
     is_guarded: bool = False  # the call being modelled is on one of those, so it is only a guess that it may throw

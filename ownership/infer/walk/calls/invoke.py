@@ -29,6 +29,7 @@ from ownership.infer.walk.state import State
 from ownership.infer.walk.values import Event, Origin, Ref, Verb
 from ownership.ir.operations import Call, FunctionAddress, Method, Operand, Timing
 from ownership.ir.types import TypeKind, plain_name
+from ownership.ir.units import FRAME
 from ownership.solver.linear import ZERO, Linear
 from ownership.spec.shorthand import VOID
 from ownership.spec.success import succeeding
@@ -59,7 +60,10 @@ def call(state: State, operation: Call) -> list[CallResult]:
         releasing.require_whole(state, invocation, derived)
     for argument in invocation.arguments if state.cells else ():
         handles.escape_array(state, argument, operation.at)
-    return _invoke(state, operation.callee, invocation)
+    if operation.timing is Timing.NOW:
+        return _invoke(state, operation.callee, invocation)
+    # The caller goes on even if the callee never returns, as a thread may not.
+    return _invoke(state.fork(), operation.callee, invocation) or [unknown.call_unknown(state, "", invocation)]
 
 
 def _invoke(state: State, callee: Operand, invocation: Invocation) -> list[CallResult]:
@@ -146,7 +150,7 @@ def _apply(
     # A caller that ignores whether a library's removal found its element is taken to know that it did.
     may_fail = invocation.result_is_used or application.inferred or signature.result == VOID
     outcomes = signature.outcomes if may_fail else succeeding(signature.outcomes)
-    if invocation.timing is not Timing.NOW:
+    if invocation.timing is not Timing.NOW and any(each.name == FRAME for each in signature.parameters):
         outcomes = tuple(_pending(outcome, invocation) for outcome in outcomes)
     if application.inferred and not invocation.result_is_used:
         _note_offers(state, application)
