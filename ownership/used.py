@@ -12,6 +12,10 @@ def add(files: Iterable[str | Path | None]) -> None:
     _files.update(map(str, filter(None, files)))
 
 
+def every() -> frozenset[str]:
+    return frozenset(_files)
+
+
 def clear() -> None:
     _files.clear()
 

@@ -1,9 +1,9 @@
 """`ownership check`."""
 
 import time
-from functools import partial
+from functools import partial, wraps
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any, NamedTuple
 
 import typer
 
@@ -28,6 +28,7 @@ from ownership.driver.errors import Error
 from ownership.driver.settings import MAX_PATHS, Drafting, Settings
 from ownership.report.display import shown_path
 from ownership.report.formats import Format
+from ownership.review.request import Request
 
 KEEP_RUNS = 20
 EXAMPLES = """\b
@@ -43,7 +44,18 @@ _selection = partial(option, Section.SELECTION)
 _review = partial(option, Section.REVIEW)
 
 
-def check(
+class Delivery(NamedTuple):
+    """Where the results of a check go."""
+
+    write_baseline: Path | None
+    runs: Path | None
+    keep_runs: int
+    output_format: Format
+    output: Path | None
+    exit_zero: bool
+
+
+def requested(
     context: typer.Context,
     paths: Paths = None,
     build: Build = None,
@@ -92,7 +104,7 @@ def check(
     output_format: ReportFormat = Format.TEXT,
     output: Output = None,
     exit_zero: ExitZero = False,
-) -> None:
+) -> tuple[Request, Delivery]:
     """Find leaks, double frees and other misuse of memory.
 
     Each PATH is a file or a folder; the default is the current folder. Together they form one program, which needs no
@@ -101,21 +113,14 @@ def check(
 
     Exit status: 0 clean, 1 warnings shown, 2 could not run, 3 no warnings but some code was not analysed.
     """
-    from ownership.cli.examining import examine, owners_before
-    from ownership.cli.showing import keep, show
+    from ownership.driver.cache.entries import CACHE_FOLDER
     from ownership.driver.kinds import chosen_kinds
-    from ownership.report import summary
     from ownership.review.changes import Changes
-    from ownership.review.files import edited_since
-    from ownership.review.filters import Filters
-    from ownership.review.outcome import Baselines, Outcome
     from ownership.review.patterns import Patterns
-    from ownership.review.scope import Narrowing, Scope
-    from ownership.review.store import Store
+    from ownership.review.scope import Narrowing
 
     if keep_runs < 0:
         raise Error(f"the number of runs to keep cannot be {keep_runs}")
-    destination = Destination(output, [*(specs or ()), baseline, write_baseline, Store(runs or Path(RUNS_FOLDER)).file])
     settings = Settings(
         paths or (),
         build,
@@ -135,9 +140,30 @@ def check(
         Patterns(exclude or (), folders.get("exclude", Path())),
         None if diff is None else Changes(diff, paths[0] if paths else Path()),
     )
+    folder = (runs or Path(RUNS_FOLDER)) / CACHE_FOLDER if cache else None
+    request = Request(settings, all_ranks, narrowing, baseline, folder)
+    return request, Delivery(write_baseline, runs, keep_runs, output_format, output, exit_zero)
+
+
+@wraps(requested)
+def check(**options: Any) -> None:
+    from ownership.cli.examining import examine, owners_before
+    from ownership.cli.showing import keep, show
+    from ownership.report import summary
+    from ownership.review.files import edited_since
+    from ownership.review.filters import Filters
+    from ownership.review.outcome import Baselines, Outcome
+    from ownership.review.scope import Scope
+    from ownership.review.store import Store
+
+    (settings, all_ranks, narrowing, baseline, cache), delivery = requested(**options)
+    write_baseline, runs, keep_runs, output_format, output, exit_zero = delivery
+    destination = Destination(
+        output, [*settings.specs, baseline, write_baseline, Store(runs or Path(RUNS_FOLDER)).file]
+    )
     baselines = Baselines.opened(baseline, write_baseline)
     started = time.time()
-    findings = examine(settings, all_ranks, (runs or Path(RUNS_FOLDER)) if cache else None)
+    findings = examine(settings, all_ranks, cache)
     earlier = owners_before(narrowing.changes, findings, settings)
     outcome = Outcome(Scope(findings, settings, all_ranks, narrowing, earlier), baselines)
     try:

@@ -25,7 +25,7 @@ _CODE = ("build", "spec", "jobs", "flags")
 _KEYS_TAKEN: dict[str, Collection[str]] = {
     **dict.fromkeys(("census", "signatures", "spec suggest"), ("paths", *_CODE)),
     **dict.fromkeys(("spec check", "spec show"), ("spec", "jobs", "flags")),  # for these, a build changes the question
-    **dict.fromkeys(("report", "explain", "triage", "accept", "forget"), ("baseline", "runs")),
+    **dict.fromkeys(("report", "explain", "causes", "settle", "triage", "accept", "forget"), ("baseline", "runs")),
     "debug": _CODE,
 }
 """`check` takes every key."""

@@ -64,6 +64,10 @@ def read(file: Path, types: Mapping[str, Any]) -> Config:
     return Config(folder, values, flags)
 
 
+def has(file: Path, key: str) -> bool:
+    return file.exists() and key in _parsed(file)
+
+
 def _parsed(file: Path) -> dict[str, Any]:
     """Bytes that are not UTF-8 do no harm in a comment, and in a path they name the file that has those bytes."""
     try:

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from ownership.cli.terminal import note, progress_bar
-from ownership.driver.cache.entries import CACHE_FOLDER, Cache
+from ownership.driver.cache.entries import Cache
 from ownership.driver.cache.results import examine_with
 from ownership.driver.findings import Findings
 from ownership.driver.settings import Settings
@@ -24,14 +24,14 @@ def owners_before(changes: Changes | None, findings: Findings, settings: Setting
         return owners_among(holdings_before(changes.earlier, files, settings, progress))
 
 
-def examine(settings: Settings, all_ranks: bool, runs: Path | None) -> Findings:
-    """The cache is in the folder of `runs`. That it cannot be written is no reason to withhold the results."""
-    if runs is None:
+def examine(settings: Settings, all_ranks: bool, folder: Path | None) -> Findings:
+    """That the cache in `folder` cannot be written is no reason to withhold the results."""
+    if folder is None:
         from ownership.driver import checking
 
         with progress_bar() as progress:
             return checking.examine(settings, all_ranks, progress)
-    cache = Cache(runs / CACHE_FOLDER)
+    cache = Cache(folder)
     with progress_bar() as progress:
         findings = examine_with(cache, settings, all_ranks, progress)
     cache.trim()

@@ -10,7 +10,7 @@ from typing import Annotated, Any
 import typer
 
 from ownership import __version__, used
-from ownership.cli import accept, check, explain, forget, report, triage
+from ownership.cli import accept, causes, check, explain, forget, report, server, settle, triage
 from ownership.cli.census import census
 from ownership.cli.command import Command
 from ownership.cli.debug import debug
@@ -45,12 +45,15 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-app.command(cls=Command, epilog=check.EXAMPLES)(check.check)
+app.command("check", cls=Command, epilog=check.EXAMPLES)(check.check)
 app.command(cls=Command, epilog=report.EXAMPLES)(report.report)
 app.command(cls=Command, epilog=explain.EXAMPLES)(explain.explain)
+app.command(cls=Command, epilog=causes.EXAMPLES)(causes.causes)
+app.command(cls=Command, epilog=settle.EXAMPLES)(settle.settle)
 app.command(cls=Command, epilog=triage.EXAMPLES)(triage.triage)
 app.command(cls=Command, epilog=accept.EXAMPLES)(accept.accept)
 app.command(cls=Command, epilog=forget.EXAMPLES)(forget.forget)
+app.command(cls=HelpfulCommand, context_settings=server.FORWARDING, epilog=server.EXAMPLES)(server.server)
 for command in (census, signatures, debug):
     app.command(cls=Command)(command)
 _spec = typer.Typer(

@@ -28,6 +28,9 @@ def report(
     containers: Annotated[
         list[str] | None, _filter("--container", "Only warnings about its elements. * matches anything.", "NAME")
     ] = None,
+    causes: Annotated[
+        list[str] | None, _filter("--cause", "Only warnings that rest on it, of every rank.", "ID")
+    ] = None,
     states: Annotated[
         list[str] | None,
         _filter("--state", "new (the default), known, untriaged, false-positive, intended, bug or all.", "STATE,..."),
@@ -69,6 +72,7 @@ def report(
         Destination(output, [store.file]).write("".join(lines))
         return
     listing, run = recalled(store, number, baseline)
+    filters = filters._replace(causes=[run.cause(each).id for each in causes or ()])
     destination = Destination(output, [store.file, run.baseline])
     tell(f"Run {listing.number}, of {listing.finished}: {harmless(listing.command)}\n")
     show(run, filters, output_format, destination, exit_zero)

@@ -2,10 +2,11 @@
 
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
-from functools import partial
+from functools import cache, partial
 
 from msgspec.structs import replace
 
+from ownership.driver.causes import Causes
 from ownership.driver.cluster.connection import connected
 from ownership.driver.cluster.pool import ClusterPool
 from ownership.driver.complaints import complaints
@@ -54,13 +55,14 @@ def examine_linked(
         executions = executed(program, calls, resources) if settings.kinds & EXECUTED else Executions([], [], [])
         verdicts |= executions.refutations(verdicts, (claim for claims in wanted for claim in claims))
     coverage = analysis.coverage if analysis else replace(coverage, functions=simulation.simulated)
-    by_inference, by_simulation = (ranked(group, provenance, verdicts) for group in groups)
+    cause_at = cache(Causes(analysis).at) if analysis else lambda _: None
+    by_inference, by_simulation = (ranked(group, provenance, verdicts, cause_at) for group in groups)
     by_inference = with_written_drafts(by_inference, analysis) if analysis else by_inference
     warnings = reconciled(by_inference, by_simulation, settings.kinds)
     warnings = [*with_executed(warnings, confirmed(executions.warnings), settings.kinds), *complaints(whole.program)]
     holdings = list(analysis.inference.holdings) if analysis else None
     coverage = _without(coverage, [*skipped, *simulation.skipped, *executions.skipped])
-    return findings_of(warnings, whole, coverage, settings, holdings)
+    return findings_of(warnings, whole, coverage, settings, holdings)._replace(analysis=analysis)
 
 
 @contextmanager

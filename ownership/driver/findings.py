@@ -22,7 +22,7 @@ from ownership.ir.types import plain_name
 from ownership.ir.units import Function
 
 if TYPE_CHECKING:  # a cached run does not import the analyses
-    from ownership.driver.pipeline import Linked
+    from ownership.driver.pipeline import Analysis, Linked
     from ownership.program.link import Program
 
 
@@ -35,6 +35,7 @@ class Findings(NamedTuple):
     report_under: Sequence[str]
     holdings: list[Holding] | None = None  # None if ownership was not inferred
     lapses: Sequence[Lapse] = ()
+    analysis: Analysis | None = None  # if inference ran in this process
 
     def with_lapses(self, lost: Sequence[Lapse]) -> Findings:
         """With the warnings of those holdings that are known to have been owners."""

@@ -75,12 +75,18 @@ def link(lowered: Sequence[Lowered], specs: Specs, inputs: Inputs, settings: Set
     included = included_by(lowered)
     needless = included.intersection(inputs.spare)
     units, coverage = units_among([*(each for each in lowered if each.file not in needless), *inputs.failed])
-    for at, message in model_faults(units, settings.specs):
-        raise Error(message, f"{at.file}:{at.line}:{at.column}")
+    _refuse(model_faults(units, settings.specs))
     coverage = replace(coverage, files_left_out=inputs.left_out(included))
     if wanted := libraries_used(units, specs):
         specs = specs.over(further(wanted, specs.libraries))
-    return Linked(assemble(units, specs, settings.implicit_annotations), coverage, inputs.report_under)
+    program = assemble(units, specs, settings.implicit_annotations)
+    _refuse(program.assumed.faults)
+    return Linked(program, coverage, inputs.report_under)
+
+
+def _refuse(faults: Iterable[tuple[Location, str]]) -> None:
+    for at, message in faults:
+        raise Error(message, f"{at.file}:{at.line}:{at.column}")
 
 
 def model_faults(units: Sequence[Unit], specs: Iterable[Path]) -> list[tuple[Location, str]]:

@@ -26,7 +26,7 @@ from ownership.spec.checking.problems import Fault, Problem
 from ownership.spec.errors import SpecError, suggestion
 from ownership.spec.loader import load, shipped_files
 from ownership.spec.places import in_force
-from ownership.spec.vocabulary import Place, Specs, Topic
+from ownership.spec.vocabulary import Assumption, Place, Specs, Topic
 
 
 def check_specs(
@@ -42,11 +42,13 @@ def check_specs(
         specs = load(loaded)
     except SpecError as error:
         return Checked(_ordered([_invalid(each) for each in (error, *error.further)]))
-    chosen = set(map(os.path.realpath, named))
-    chosen = {file for file in {place.at.file for place in specs.places} if os.path.realpath(file) in chosen}
+    real = set(map(os.path.realpath, named))
+    chosen = {file for file in {place.at.file for place in specs.places} if os.path.realpath(file) in real}
     places = [place for place in in_force(specs.places) if place.at.file in chosen]
+    assumptions = tuple(each for each in specs.assumptions if each.at and os.path.realpath(each.at.file) in real)
+    specs = replace(specs, assumptions=assumptions)
     if not settings.paths and settings.build is None:
-        return Checked(_ordered(list(overruled(places, specs))), _count(places))
+        return Checked(_ordered(list(overruled(places, specs))), _count(places, specs))
     return _against_code(places, specs, settings, progress)
 
 
@@ -66,7 +68,10 @@ def _against_code(places: list[Place], specs: Specs, settings: Settings, progres
     fitting = [place for place in places if plain_name(place.name) not in misfits]
     program = prepare(assemble(units, specs))
     trials, unsure, unanalysed = trials_of(fitting, program, progress)
-    problems += (Problem(Fault.INVALID, "", at, message) for at, message in faults)
+    problems += (Problem(Fault.INVALID, "", at, message) for at, message in (*faults, *program.assumed.faults))
+    problems += (
+        () if coverage.files_failed else (_bodiless(each, each.at) for each in program.assumed.unused if each.at)
+    )
     problems += (*overruled(places, specs), *contradicted(fitting, specs, program, progress))
     problems += problems_with_elements(fitting, program)
     problems += body_problems(trials, specs, load().families)
@@ -78,7 +83,13 @@ def _against_code(places: list[Place], specs: Specs, settings: Settings, progres
     skipped = tuple(each for each in skipped_in(units, unanalysed) if each.name in wanted)
     coverage = replace(coverage, functions=len(trials) + len(models.compared), functions_skipped=skipped)
     uncompared = dict.fromkeys(unsure, "inference is not sure what its body does") | models.uncompared
-    return Checked(_ordered([*problems, *models.problems]), _count(places), coverage, dict(sorted(uncompared.items())))
+    problems = _ordered([*problems, *models.problems])
+    return Checked(problems, _count(places, specs), coverage, dict(sorted(uncompared.items())))
+
+
+def _bodiless(assumption: Assumption, at: Location) -> Problem:
+    message = f"the code does not define '{assumption.function}'; a function with no body needs a whole spec"
+    return Problem(Fault.UNDECLARED, assumption.function, at, message)
 
 
 def _each_once(files: Sequence[Path]) -> list[Path]:
@@ -102,8 +113,8 @@ def _invalid(error: SpecError) -> Problem:
     return Problem(Fault.INVALID, "", Location(error.file, error.line, error.column), error.message)
 
 
-def _count(places: list[Place]) -> int:
-    return sum(place.topic is not Topic.METHOD for place in places)
+def _count(places: list[Place], specs: Specs) -> int:
+    return sum(place.topic is not Topic.METHOD for place in places) + len(specs.assumptions)
 
 
 def _ordered(problems: list[Problem]) -> list[Problem]:

@@ -26,6 +26,21 @@ class Belief(Struct, frozen=True, order=True, array_like=True):
     slot: int = 0  # the slot's variable, since two records may have one name
 
 
+class Position(Struct, frozen=True, order=True, array_like=True):
+    """A pointer whose ownership a line of spec can state: a function's argument or outputs, or a slot."""
+
+    function: str = ""  # its linked name
+    parameter: int = -1  # or else the outputs
+    slot: int = 0
+
+
+class Doubt(Struct, frozen=True, array_like=True):
+    """A position that a violation depends on, and what is believed of it. With no belief, the object is lost there."""
+
+    position: Position
+    belief: Belief | None = None
+
+
 class Provenance(NamedTuple):
     """Where a program's beliefs come from, and how widely they hold."""
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from msgspec import Struct
 from msgspec.structs import replace
 
-from ownership.findings.beliefs import Belief
+from ownership.findings.beliefs import Belief, Doubt
 from ownership.findings.warning import Kind, Note, Warning
 from ownership.ir.types import Field, Location
 
@@ -52,6 +52,7 @@ class Claim(Struct, frozen=True, kw_only=True):
     is_definite: bool = True  # it is no escape, so the analysis followed its object all the way
     is_stated: bool = False  # it goes against an annotation
     beliefs: tuple[Belief, ...] = ()
+    doubts: tuple[Doubt, ...] = ()
 
     # How it is reported.
     is_confirmable: bool = False  # a witness would settle it, since it assumes nothing that a replay cannot test

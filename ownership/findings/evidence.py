@@ -4,6 +4,7 @@ from enum import StrEnum
 
 from msgspec import Struct
 
+from ownership.findings.causes import Cause
 from ownership.ir.types import Location
 
 
@@ -59,3 +60,4 @@ class Evidence(Struct, frozen=True, kw_only=True, omit_defaults=True):
     signatures: tuple[Premise, ...] = ()
     constraints: tuple[Constraint, ...] = ()  # those in conflict, the dropped ones first
     flow: tuple[Move, ...] = ()  # of the object's ownership, in order
+    cause: Cause | None = None  # the most doubtful of the beliefs behind it

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 from msgspec import Struct
 
+from ownership.findings.causes import Cause
 from ownership.findings.warning import Warning
 from ownership.ir.types import Location
 from ownership.ir.units import FailedFile as FailedFile
@@ -54,6 +55,7 @@ class Result(Struct, frozen=True):
     sources: dict[str, bytes] = {}  # the text of files as they were analysed; a report reads any other from the disk
     left_out: dict[str, int] = {}  # how many more were found and are not listed, by the cause
     accepted: frozenset[Gap] = frozenset()  # those of the coverage's gaps that a baseline accepts
+    causes: list[Cause] = []  # of the warnings, the hidden ones included; the one with the most comes first
 
     @property
     def unaccepted(self) -> list[Gap]:

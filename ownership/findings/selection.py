@@ -4,6 +4,8 @@ from collections.abc import Iterable, Sequence
 from pathlib import PurePath
 from typing import Protocol
 
+from ownership.findings.causes import tallied
+from ownership.findings.grouping import members
 from ownership.findings.result import Coverage, Result
 from ownership.findings.warning import Kind, Rank, Warning
 from ownership.ir.types import Location
@@ -37,7 +39,13 @@ def is_shown(warning: Classified) -> bool:
 
 def result_of(warnings: Sequence[Warning], coverage: Coverage, all_ranks: bool) -> Result:
     shown = [each for each in warnings if all_ranks or is_shown(each)]
-    return Result(ordered(shown), coverage, hidden=len(warnings) - len(shown))
+    causes = tallied(
+        (cause, each.id if all_ranks or is_shown(warning) else None)
+        for warning in ordered(warnings)
+        for each in members([warning])
+        if (cause := each.evidence.cause)
+    )
+    return Result(ordered(shown), coverage, hidden=len(warnings) - len(shown), causes=causes)
 
 
 def ordered(warnings: Iterable[Warning]) -> list[Warning]:

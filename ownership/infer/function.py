@@ -24,6 +24,7 @@ from ownership.infer.walk.walker import Exit, Walker
 from ownership.program.skipping import TooComplexError
 from ownership.solver.linear import Constraint
 from ownership.solver.solve import Solution, solve
+from ownership.spec.assumptions import amended
 from ownership.spec.vocabulary import Escape
 
 
@@ -66,6 +67,7 @@ def analyse(knowledge: Knowledge, function_shapes: FunctionShapes) -> Solved:
     boundary, seen = Boundary(frame, builders, constraints, solution), frame.seen
     signature = signature_of(frame, builders, boundary)
     signature = frame.contract.over(signature) if frame.contract else signature
+    signature = amended(signature, frame.program.assumed.of.get(frame.function.name, {}))
     removed_from = frozenset(name for slot in seen.elements.removed_from if (name := frame.scheme.name_of(slot)))
     remainders = _remainders(constraints, solution, boundary)
     leaks = (index for index, remainder in remainders.items() if remainder > 0)

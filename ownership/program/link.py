@@ -11,6 +11,7 @@ from msgspec.structs import replace
 
 from ownership.ir.types import Record, Type, TypeKind, plain_name
 from ownership.ir.units import Block, Declaration, Duty, Function, Unit
+from ownership.program.assumptions import Assumed
 from ownership.program.hierarchy import Hierarchy
 from ownership.program.layout import Layout
 from ownership.program.resolution import resolve
@@ -94,7 +95,11 @@ class Program:
 
     def states_ownership(self, name: str) -> bool:
         contract = self.contract(name)
-        return contract is not None and contract.speaks_of_ownership
+        return name in self.assumed.of or (contract is not None and contract.speaks_of_ownership)
+
+    @cached_property
+    def assumed(self) -> Assumed:
+        return Assumed(self.specs.assumptions, self.functions, FunctionTitles(self.functions, self.declarations))
 
     def nonnull(self, name: str) -> list[int]:
         """The parameters that are annotated so. These count beside a shipped spec that requires nothing itself."""

@@ -49,6 +49,10 @@ class FunctionTitles:
             places += (f"{folders[-1]}:{body.at.line}", f"{folders[-1]}:{body.at.line}:{body.at.column}")
         return ("@".join(filter(None, (plain, form, place))) for place in places for form in forms)
 
+    def bearers(self, title: str) -> list[str]:
+        """The functions that answer to a title."""
+        return sorted(name for name in self._namesakes[plain_name(title)] if title in self.every(name))
+
     def _form(self, name: str) -> tuple[str, str]:
         """A function that the compiler writes has no declaration, and is told apart by the class of its object."""
         if declared := self._declarations.get(name):

@@ -1,17 +1,19 @@
 """Choose the claims that are worth a replay, and then give each warning the best rank of its claims."""
 
 from collections import defaultdict
-from collections.abc import Hashable, Iterable, Mapping, Sequence
-from itertools import chain
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from itertools import chain, starmap
 
 from msgspec.structs import replace
 
-from ownership.findings.beliefs import Provenance
+from ownership.findings.beliefs import Position, Provenance
+from ownership.findings.causes import Cause
 from ownership.findings.claims import UNDECIDED, Answer, Claim, Suspect, Verdict
 from ownership.findings.evidence import Action, Evidence, Move
 from ownership.findings.grouping import grouped
 from ownership.findings.selection import is_shown
 from ownership.findings.warning import Note, Rank, Warning
+from ownership.ranking.doubts import Doubts
 from ownership.ranking.rank import Grounds, Ruling, needs_witness, ruling_on
 from ownership.ranking.support import Support
 
@@ -39,6 +41,7 @@ def ranked(
     suspects: Sequence[Suspect],
     provenance: Provenance,
     verdicts: Mapping[Claim, Verdict],
+    cause_at: Callable[[Position], Cause | None],
 ) -> list[Warning]:
     """The warnings with their ranks, merged where they have one cause. A suspect is a warning with its claims."""
     escapes = _escapes_among(suspects)
@@ -58,6 +61,7 @@ def ranked(
 
     unsettled = [suspect.claims for suspect in suspects if not is_settled(suspect.claims)]
     support = Support(provenance, chain.from_iterable(unsettled))
+    doubts = Doubts(suspects, support)
     in_function: dict[str, list[Claim]] = defaultdict(list)
     for claims in unsettled:
         for function, claim in {claim.function: claim for claim in claims}.items():
@@ -68,7 +72,12 @@ def ranked(
         standings = list(map(support.of, claim.beliefs))
         return verdict, ruling_on(Grounds(claim, verdict, standings, neighbours, escapes))
 
-    warnings = grouped(_ranked(warning, {each: ruled(each, claims) for each in claims}) for warning, claims in suspects)
+    def rank(warning: Warning, claims: Sequence[Claim]) -> tuple[Warning, Hashable]:
+        warning, shared = _ranked(warning, {each: ruled(each, claims) for each in claims})
+        cause = next(filter(None, map(cause_at, doubts.behind(claims, warning.rank))), None)
+        return replace(warning, evidence=replace(warning.evidence, cause=cause)), shared
+
+    warnings = grouped(starmap(rank, suspects))
     # An escape that is confirmed may turn out to say what another warning does.
     return list({(each.at, each.kind, each.rank, each.function, each.message): each for each in warnings}.values())
 

@@ -43,12 +43,16 @@ class Sources:
 
     def span(self, at: Location) -> tuple[int, int]:
         """Where in its line the underlined stretch starts and ends, from 0, in the UTF-16 units that browsers count."""
+        before, underlined = self.stretch(at)
+        return _units(before), _units(before) + max(_units(underlined), 1)
+
+    def stretch(self, at: Location) -> tuple[str, str]:
+        """The text of a line up to a place, and what is underlined there."""
         line, offset = self._line(at), max(at.column - 1, 0)
         if line is None:
-            return offset, offset + 1
+            return " " * offset, ""
         rest = decoded(line[offset : offset + _LONGEST_PART]).rstrip()
-        start = _units(decoded(line[:offset]))
-        return start, start + max(_units(rest[: _extent(rest)]), 1)
+        return decoded(line[:offset]), rest[: _extent(rest)]
 
     def _line(self, at: Location) -> bytes | None:
         lines = self.lines(at.file)

@@ -6,6 +6,7 @@ from ownership.findings.catalogue import described
 from ownership.findings.evidence import Action, Constraint, Move, Premise, Source
 from ownership.findings.review import State
 from ownership.findings.warning import Note, Warning
+from ownership.report.causes import lines_of
 from ownership.report.display import Style, harmless, shown_place, styled
 from ownership.report.excerpt import Sources
 from ownership.report.steps import path_of
@@ -43,6 +44,7 @@ def render(warning: Warning, texts: Mapping[str, bytes], colour: bool = False) -
         "Where else it shows": steps(warning.violations[1:]),
         "How ownership flowed": map(_move, evidence.flow),
         "Signatures that it rests on": (line for each in evidence.signatures for line in _premise(each)),
+        "The belief in doubt": lines_of(evidence.cause, colour) if evidence.cause else (),
         "Constraints that cannot all hold": map(_constraint, evidence.constraints),
         "What to do": _advice(warning),
     }

@@ -3,6 +3,9 @@
 import json
 from collections.abc import Collection
 
+from msgspec.structs import asdict
+
+from ownership.findings.causes import Cause, Support
 from ownership.findings.evidence import Constraint, Premise
 from ownership.findings.result import Coverage, Gap, Result
 from ownership.findings.review import Review
@@ -16,6 +19,7 @@ def render(result: Result) -> str:
     report = {
         "version": 1,
         "warnings": list(map(_warning, result.warnings)),
+        "causes": list(map(cause_fields, result.causes)),
         "coverage": coverage_fields(result.coverage, result.accepted),
         **({"left_out": left_out} if left_out else {}),
     }
@@ -37,7 +41,19 @@ def _warning(warning: Warning) -> dict[str, object]:
         "container": warning.evidence.container or None,
         "signatures": list(map(_signature, warning.evidence.signatures)),
         "constraints": list(map(_constraint, warning.evidence.constraints)),
+        "cause": warning.evidence.cause and warning.evidence.cause.id,
         **({"review": _review(warning.review)} if warning.review else {}),
+    }
+
+
+def cause_fields(cause: Cause) -> dict[str, object]:
+    return {
+        "id": cause.id,
+        "belief": cause.belief,
+        "warnings": cause.warnings,
+        "hidden": cause.hidden,
+        "support": list(map(_note, cause.support)),
+        "settlements": list(map(asdict, cause.settlements)),
     }
 
 
@@ -78,7 +94,7 @@ def _constraint(each: Constraint) -> dict[str, object]:
     return {**_place(each.at), "reason": each.reason, "priority": each.priority, "dropped": each.dropped}
 
 
-def _note(note: Note) -> dict[str, object]:
+def _note(note: Note | Support) -> dict[str, object]:
     return {**_place(note.at), "message": note.message}
 
 

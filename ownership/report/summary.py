@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Iterator, Mapping
 
+from ownership.findings.grouping import FEWEST
 from ownership.findings.result import Coverage, Gap, Result, Tally, Written
 from ownership.report.display import Style, counted, harmless, shown_path, shown_place, styled
 
@@ -28,7 +29,8 @@ def render(result: Result, colour: bool = False, tally: Tally | None = None) -> 
     elif not result.warnings and result.coverage.files_left_out:
         found += " in the files that were analysed"
     more = f"; --all would show {result.hidden:,} more" if result.hidden else ""
-    lines = (*filter(None, [left_out]), *_comparison(tally, colour), styled(f"{found}{more}.", Style.STRONG, colour))
+    lines = [*filter(None, [left_out]), *_comparison(tally, colour), *_largest_cause(result)]
+    lines.append(styled(f"{found}{more}.", Style.STRONG, colour))
     return render_coverage(result.coverage, colour, result.accepted) + "".join(f"{line}\n" for line in lines)
 
 
@@ -95,6 +97,11 @@ def _totals(coverage: Coverage) -> Iterator[str]:
     if drafted := coverage.containers_drafted:
         yield f"Used a drafted spec for {counted(len(drafted), 'container')}: {_some(drafted)}"
         yield "'ownership spec suggest' prints the drafts, and --no-drafts turns them off."
+
+
+def _largest_cause(result: Result) -> Iterator[str]:
+    if (most := max((len(each.warnings) for each in result.causes), default=0)) >= FEWEST:
+        yield f"{most:,} of the warnings rest on one belief; 'ownership causes' shows how to settle it."
 
 
 def _comparison(tally: Tally, colour: bool) -> Iterator[str]:

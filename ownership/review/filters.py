@@ -27,9 +27,10 @@ class Filters(NamedTuple):
     containers: Collection[str] = ()
     states: Collection[str] = (State.NEW,)
     all_ranks: bool = False
+    causes: Collection[str] = ()  # their ids
 
     def apply(self, run: Run) -> tuple[Result, Tally]:
-        all_ranks = self.all_ranks or run.all_ranks or bool(self.ranks)
+        all_ranks = self.all_ranks or run.all_ranks or bool(self.ranks or self.causes)
         passed = each_member(run.warnings, lambda each: each if self._passes(each) else None)
         wanted = [each for each in passed if _states(each).intersection(self.states)]
         visible = result_of(run.warnings, run.coverage, all_ranks).warnings
@@ -56,13 +57,14 @@ class Filters(NamedTuple):
         return replace(result, sources=run.sources, left_out=left_out, accepted=run.accepted), tally
 
     def _passes(self, warning: Warning) -> bool:
-        container = warning.evidence.container
+        container, cause = warning.evidence.container, warning.evidence.cause
         named = (container == each or fnmatchcase(container, each) for each in self.containers)
         return (
             warning.kind in (self.kinds or list(Kind))
             and warning.rank in (self.ranks or list(Rank))
             and self.files.admit(warning.at.file)
             and (not self.containers or (bool(container) and any(named)))
+            and (not self.causes or (cause is not None and cause.id in self.causes))
         )
 
 

@@ -79,6 +79,7 @@ class Outcome:
             sources={file: findings.code.text(file) for each in members(warnings) for file in _files(each)},
             owners=owners_among(findings.holdings or ()),
             baseline=file,
+            specs=tuple(self._scope.settings.specs),
             accepted=baseline.accepted(findings.coverage) if baseline else frozenset(),
         )
 
@@ -124,6 +125,7 @@ def _member_lost(warning: Warning) -> tuple[object, ...] | None:
 def _files(warning: Warning) -> set[str]:
     evidence = warning.evidence
     others = [each.at for each in evidence.constraints] + [each.at for each in evidence.flow]
+    others += (each.at for each in evidence.cause.support) if evidence.cause else ()
     return {at.file for at in (*places(warning), *others)}
 
 

@@ -7,6 +7,7 @@ from msgspec import Struct
 from msgspec.structs import replace
 
 from ownership.driver.errors import Error
+from ownership.findings.causes import Cause
 from ownership.findings.fingerprint import Site
 from ownership.findings.grouping import each_member, members
 from ownership.findings.result import Coverage, Gap, Tally
@@ -27,11 +28,19 @@ class Run(Struct, frozen=True, kw_only=True):
     baseline: Path | None = None
     accepted: frozenset[Gap] = frozenset()
     owners: Owners = {}
+    specs: tuple[Path, ...] = ()  # the user's
 
     def find(self, prefix: str) -> Warning | None:
         """The warning whose id starts so. That may be a group, or one of a group."""
         by_id = {each.id: each for each in (*members(self.warnings), *self.warnings)}
         return by_id.get(unique_id(prefix, list(by_id)))
+
+    def cause(self, prefix: str) -> Cause:
+        """The cause whose id starts so."""
+        by_id = {cause.id: cause for each in members(self.warnings) if (cause := each.evidence.cause)}
+        if cause := by_id.get(unique_id(prefix, list(by_id))):
+            return cause
+        raise Error(f"no cause of that run has the id '{prefix}'; 'ownership causes' lists them")
 
     def against(self, baseline: Baseline, file: Path) -> "Run":
         """With the states and verdicts of a baseline, which may have changed since."""

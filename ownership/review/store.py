@@ -43,6 +43,7 @@ class _Details(Struct):
     tally: Tally
     baseline: str | None  # relative to the store, so that a copy of a checkout uses its own
     owners: dict[str, Releaser] = {}
+    specs: tuple[str, ...] = ()  # relative, too
 
 
 class Store:
@@ -59,12 +60,12 @@ class Store:
     def add(self, run: Run, command: Sequence[str], keep: int) -> None:
         """All at once or not at all. Only the last `keep` runs stay."""
         with self._opened(create=True) as database:
-            baseline = os.path.relpath(run.baseline.resolve(), self._folder.resolve()) if run.baseline else None
+            baseline = self._relative(run.baseline) if run.baseline else None
+            specs = tuple(map(self._relative, run.specs))
+            details = _Details(run.coverage, run.tally, baseline, dict(run.owners), specs)
             finished = datetime.now(UTC).isoformat(timespec="seconds")
             about = (finished, __version__, os.getcwd(), shlex.join(command), run.all_ranks)
-            number = _insert(
-                database, "runs", None, *about, _json(_Details(run.coverage, run.tally, baseline, dict(run.owners)))
-            )
+            number = _insert(database, "runs", None, *about, _json(details))
             for position, each in enumerate(run.warnings, 1):
                 _insert(database, "warnings", number, position, *_columns(each), _json(each))
             for file, content in run.sources.items():
@@ -102,8 +103,15 @@ class Store:
                 tally=details.tally,
                 owners=details.owners,
                 sources={os.fsdecode(file): zlib.decompress(content) for file, content in sources},
-                baseline=Path(os.path.realpath(self._folder / details.baseline)) if details.baseline else None,
+                baseline=self._absolute(details.baseline) if details.baseline else None,
+                specs=tuple(map(self._absolute, details.specs)),
             )
+
+    def _relative(self, file: Path) -> str:
+        return os.path.relpath(file.resolve(), self._folder.resolve())
+
+    def _absolute(self, file: str) -> Path:
+        return Path(os.path.realpath(self._folder / file))
 
     @contextmanager
     def _opened(self, create: bool = False) -> Iterator[sqlite3.Connection]:

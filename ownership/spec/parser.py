@@ -11,6 +11,7 @@ from msgspec.structs import replace
 
 from ownership.spec import syntax
 from ownership.spec.adoption import with_adoption
+from ownership.spec.assumptions import read_assumption
 from ownership.spec.errors import SpecError, element_types, suggestion
 from ownership.spec.names import UNIT, unquote
 from ownership.spec.places import places_in
@@ -99,6 +100,8 @@ def _declare(node: Node, scope: Scope, specs: Specs, overloads: Counter[str]) ->
     if node.data == "container":
         container = _container(node, scope)
         specs.containers[container.name] = container
+    elif node.data == "assumption":
+        specs.assumptions += (read_assumption(node, scope),)
     elif node.data == "fields":
         fields = read_fields(node, scope)
         specs.fields[fields.name] = fields.over(specs.fields.get(fields.name))

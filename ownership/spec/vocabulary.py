@@ -366,6 +366,25 @@ class Fields(_Value, frozen=True):
         return Fields(self.name, tuple(members.values()), self.union)
 
 
+class Conduct(StrEnum):
+    """What a function does with one pointer. The first three are said of an argument, and the others of an output."""
+
+    TAKES = "takes"
+    BORROWS = "borrows"
+    MAY_TAKE = "may_take"
+    GIVES = "gives"
+    LENDS = "lends"
+
+
+class Assumption(_Value, frozen=True):
+    """`assume f takes p;`: one fact about a function whose body is still analysed for all the others."""
+
+    function: str
+    conduct: Conduct
+    pointer: str  # as it is written: `p`, `#2`, `return` or `*out`
+    at: Location | None = None
+
+
 class Topic(StrEnum):
     """What a declaration is about."""
 
@@ -409,6 +428,7 @@ class Specs(Struct):
     inferred: frozenset[str] = frozenset()  # the functions whose signatures follow `inferred;` in their file
     places: tuple[Place, ...] = ()  # in the order of loading, with those that were replaced
     libraries: frozenset[str] = frozenset()  # the folders of shipped specs that are loaded
+    assumptions: tuple[Assumption, ...] = ()  # a later one replaces an earlier one about the same pointer
 
     def over(self, base: "Specs") -> "Specs":
         """Both, with this one's declarations in the place of those of the same name. A name goes with its overloads."""
@@ -424,6 +444,7 @@ class Specs(Struct):
             self.inferred | (base.inferred - self.signatures.keys()),
             base.places + self.places,
             self.libraries | base.libraries,
+            base.assumptions + self.assumptions,
         )
 
     def declared_at(self, place: Place) -> Signature | Container | Fields | Family | None:

@@ -32,16 +32,21 @@ def commands(tmp_path):
 
 
 def test_a_crash_costs_only_its_file(commands):
-    lowered = lower_all([Fatal(), commands[0], Fatal(), *commands[1:]], Library(), 2, quiet)
+    lowered = lower_all([Fatal(), commands[0], Fatal(), *commands[1:]], worker.Models(Library(), frozenset()), 2, quiet)
     assert [each.file for each in lowered if isinstance(each, FailedFile)] == ["fatal.c", "fatal.c"]
     assert "crashed" in lowered[0].reason
-    assert [each for each in lowered if not isinstance(each, FailedFile)] == lower_all(commands, Library(), 1, quiet)
+    assert [each for each in lowered if not isinstance(each, FailedFile)] == lower_all(
+        commands, worker.Models(Library(), frozenset()), 1, quiet
+    )
 
 
 def test_a_fault_in_the_front_end_costs_only_its_file(commands, monkeypatch):
     monkeypatch.delenv("OWNERSHIP_DEBUG", raising=False)
     monkeypatch.setattr("ownership.frontend.unit.lower", lambda *_: 1 // 0)
-    assert "internal error: ZeroDivisionError" in worker.Lowering(Library())(commands[0]).reason
+    assert (
+        "internal error: ZeroDivisionError"
+        in worker.Lowering(worker.Models(Library(), frozenset()))(commands[0]).reason
+    )
 
 
 def test_an_interrupt_leaves_nothing_behind(tmp_path):

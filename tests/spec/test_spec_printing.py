@@ -247,4 +247,4 @@ def test_the_examples_in_the_manual_parse(page):
     assert examples
     for example in examples:
         specs = parse(example, page, load())
-        assert specs.signatures or specs.library.classes
+        assert specs.signatures or specs.library.classes or specs.assumptions

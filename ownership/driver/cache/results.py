@@ -35,8 +35,10 @@ class _Kept(Struct, array_like=True):
     lapses: list[Lapse]
 
 
-def examine_with(cache: Cache, settings: Settings, all_ranks: bool, progress: Progress) -> Findings:
-    """Gives what `examine` would."""
+def examine_with(
+    cache: Cache, settings: Settings, all_ranks: bool, progress: Progress, with_analysis: bool = False
+) -> Findings:
+    """Gives what `examine` would. If nothing has changed, it leaves out the analysis, unless that is asked for."""
     settings.validate()
     start_early(1, settings)
     disk, inputs = Disk(), read_inputs(settings)
@@ -47,7 +49,7 @@ def examine_with(cache: Cache, settings: Settings, all_ranks: bool, progress: Pr
     key = key_of(
         "result", specs_key, units_key, _options(settings), all_ranks, replace(inputs, commands=[], unlisted=())
     )
-    if kept := cache.get(key, _Kept):
+    if not with_analysis and (kept := cache.get(key, _Kept)):
         code = Code(kept.definitions, kept.units)
         coverage = replace(kept.coverage, files_left_out=inputs.left_out(kept.included))
         return Findings(

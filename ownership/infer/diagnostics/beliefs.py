@@ -3,13 +3,14 @@
 from collections.abc import Iterable, Iterator
 from functools import cached_property
 
-from ownership.findings.beliefs import Belief, Topic
+from ownership.findings.beliefs import Belief, Doubt, Position, Topic
 from ownership.infer.structure.shapes import Slot
 from ownership.infer.walk.frame import Frame
 from ownership.infer.walk.ledger import Reason, Rule, alternatives_of
 from ownership.infer.walk.values import Event, Origin, Symbol, Verb
 from ownership.ir.types import plain_name
 from ownership.ir.units import Duty
+from ownership.program.link import Program
 from ownership.solver.linear import ZERO
 
 _BY_CALLEE = {
@@ -37,6 +38,37 @@ class Reliance:
         if symbol and self._is_left_untouched(symbol, reason):
             beliefs.add(Belief(Topic.TAKES, plain_name(self._frame.function.name)))
         return tuple(sorted(beliefs))
+
+    def doubts(self, reason: Reason, beliefs: Iterable[Belief]) -> tuple[Doubt, ...]:
+        """Where the object went out of sight, and then the positions that some beliefs behind it are about."""
+        escape, uses = reason.escape, self._frame.seen.uses
+        symbols = [reason.symbol, *reason.symbol.alternatives] if reason.symbol else []
+        tables = (uses.targets, uses.unknown_targets)
+        given = sorted({each for table in tables for symbol in symbols for each in table.get(symbol, ())})
+
+        def arguments(callee: str) -> list[Position]:
+            return [Position(name, position) for name, position in given if name and plain_name(name) == callee]
+
+        def outputs(callee: str) -> list[Position]:
+            if any(each.returned_by == callee and each.address and each.address.field for each in symbols):
+                return []  # it is a member of an output, and goes by what that member owns
+            called = self._frame.knowledge.structure.graph.callees[self._frame.function.name]
+            return [Position(name) for name in sorted(called) if plain_name(name) == callee] or [Position(callee)]
+
+        found = []
+        if escape and escape.slot and self._is_inferred(slot := escape.slot.find()):
+            found.append(Doubt(Position(slot=slot.variable)))
+        elif escape and escape.callee:
+            found += map(Doubt, arguments(escape.callee) + outputs(escape.callee) * (escape.verb is Verb.HAND_BACK))
+        elif reason.rule is Rule.RESULT_OWNED:
+            found += map(Doubt, outputs(reason.event.callee))
+        for belief in beliefs:
+            if belief.slot:
+                found.append(Doubt(Position(slot=belief.slot), belief))
+            elif belief.topic is not Topic.DROPS:
+                positions = (arguments if belief.topic is Topic.TAKES else outputs)(belief.subject)
+                found += (Doubt(each, belief) for each in positions)
+        return tuple(found)
 
     def _is_left_untouched(self, symbol: Symbol, reason: Reason) -> bool:
         """Whether an input seems lost at an exit only because other paths take it, which is then a belief too.
@@ -82,7 +114,7 @@ class Reliance:
         """
         program, calls = self._frame.program, self._frame.seen.uses.calls
         callees = {name for _, name in calls if name in program.functions or program.spec(name) is None}
-        return {plain_name(name) for name in callees if program.is_inferred(name) and not program.contract(name)}
+        return {plain_name(name) for name in callees if program.is_inferred(name) and not _is_stated(program, name)}
 
     def _of_all(self, symbols: Iterable[Symbol]) -> set[Belief]:
         histories = self._frame.seen.histories
@@ -106,3 +138,7 @@ class Reliance:
     def _is_inferred(self, slot: Slot) -> bool:
         """Whether a slot is program-wide, and nothing states whether it owns."""
         return bool(slot.name) and not slot.always_owns and slot not in self._frame.knowledge.stated.owns
+
+
+def _is_stated(program: Program, name: str) -> bool:
+    return program.contract(name) is not None or name in program.assumed.of

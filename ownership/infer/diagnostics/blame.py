@@ -3,6 +3,7 @@
 from collections.abc import Hashable, Iterator
 
 import rustworkx
+from msgspec.structs import replace
 
 from ownership.findings.claims import Claim
 from ownership.findings.evidence import Evidence
@@ -53,8 +54,11 @@ def warnings_of(
 
 
 def _claims(solved: Solved, group: list[Violation], reliance: Reliance) -> tuple[Claim, ...]:
-    places = ((violation, at) for violation in group for at in violation.places)
-    claims = (claim_of(solved, violation, at, reliance.behind(violation.reason)) for violation, at in places)
+    claims: list[Claim] = []
+    for violation in group:
+        beliefs = reliance.behind(violation.reason)
+        doubts = reliance.doubts(violation.reason, beliefs)
+        claims += (replace(claim_of(solved, violation, at, beliefs), doubts=doubts) for at in violation.places)
     return tuple(sorted(claims, key=lambda claim: claim.note.at))
 
 

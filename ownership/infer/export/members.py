@@ -6,6 +6,8 @@ a member of the record `""`. A shape's *views* are its slots as an array, a call
 
 from collections.abc import Iterator, Sequence
 
+from msgspec.structs import replace
+
 from ownership.infer.knowledge import Knowledge
 from ownership.infer.limits import DEEPEST_EXPORTED_TYPE
 from ownership.infer.structure.shapes import ARRAY, CALLBACK, Shape, Slot
@@ -26,6 +28,7 @@ def owning_fields(knowledge: Knowledge) -> frozenset[Field]:
 class Members:
     def __init__(self, knowledge: Knowledge) -> None:
         self._knowledge = knowledge
+        self._supposed: dict[Slot, bool] = {}
         self._program = knowledge.structure.program
         self._layout = self._program.layout
         self._named = knowledge.structure.shapes.named
@@ -52,6 +55,21 @@ class Members:
             for name, members in found.items()
             if members
         }
+
+    def supposing(self, slot: Slot, owns: bool) -> Fields | None:
+        """The line that says whether a member, or one level of its elements, owns. None if no line can say it."""
+        field, program = slot.field, self._program
+        if not field or not (
+            declared := self._layout.type_of(field) if field.record else program.globals.get(field.name)
+        ):
+            return None
+        members = {}
+        for supposed in (False, True):
+            self._supposed = {slot: supposed}
+            members[supposed] = replace(self._member(field, declared), traits=())
+        self._supposed = {}
+        is_union = bool(field.record) and self._layout.is_union(field.record)
+        return None if members[False] == members[True] else Fields(field.record, (members[owns],), is_union)
 
     def _roots(self, variables: set[str]) -> set[Field]:
         """The members and globals that these program-wide variables are, or are the elements of."""
@@ -118,6 +136,8 @@ class Members:
         That it does not own is stated only if the library frees its holder.
         """
         knowledge = self._knowledge
+        if slot in self._supposed:
+            return New(self._supposed[slot])
         if knowledge.fields.is_unmanaged(slot) or slot in knowledge.traits.guessed:
             return New(None)
         if self._owns(slot):
@@ -135,7 +155,10 @@ class Members:
             return as_written(declared) if declared else VOID
         inner = declared.target if declared and kind == ARRAY else None
         slots = (slot.find() for slot in shape.find().views[kind])
-        parts = tuple(Pointer(self._pointee(slot.target, inner, depth - 1), self._owns(slot) or None) for slot in slots)
+        parts = tuple(
+            Pointer(self._pointee(slot.target, inner, depth - 1), self._supposed.get(slot, self._owns(slot) or None))
+            for slot in slots
+        )
         return parts[0] if kind == ARRAY else Named(kind, parts)
 
     def _view(self, shape: Shape, declared: Type | None) -> str | None:

@@ -118,6 +118,7 @@ class SeenUses:
     calls: dict[tuple[Location, str], set[Symbol]] = field(default_factory=dict)  # the arguments of each call
     # Where each object goes: a callee and a position, or no name and the variable of a program-wide slot.
     targets: dict[Symbol, set[tuple[str, int]]] = field(default_factory=dict)
+    unknown_targets: dict[Symbol, set[tuple[str, int]]] = field(default_factory=dict)  # likewise, with no body or spec
     passed_to_unread: set[str] = field(default_factory=set)  # the records and named slots that unknown callees reach
 
     def note_read(self, value: Value, edges: int) -> None:

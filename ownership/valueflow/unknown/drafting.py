@@ -1,7 +1,9 @@
 """A signature for each unknown function that is given or gives a pointer, with the reasons for it."""
 
 from collections import Counter
-from typing import NamedTuple
+from typing import Any, NamedTuple
+
+from msgspec.structs import replace
 
 from ownership.ir.operations import NEGATED
 from ownership.ir.types import Location, TypeKind, plain_name
@@ -48,10 +50,26 @@ class Drafter:
         self._program = roles.traffic.world.program
 
     def drafts(self) -> dict[str, Draft]:
+        return {name: self._draft(name) for name in self._traffic.sites if self._is_plain(name)}
+
+    def draft_alone(self, name: str) -> Signature | None:
+        """One draft, which loads without the families that the drafts bring in."""
+        if name not in self._traffic.sites or not self._is_plain(name):
+            return None
+
+        def unfamiliar(part: Any) -> Any:
+            if isinstance(part, Set):
+                return replace(part, source=unfamiliar(part.source))
+            is_new = isinstance(part, Take | Give | New) and part.family not in self._program.specs.families
+            return replace(part, family=None) if is_new else part
+
+        signature = self._draft(name).signature
+        outcomes = (replace(each, effects=tuple(map(unfamiliar, each.effects))) for each in signature.outcomes)
+        return replace(signature, outcomes=tuple(outcomes))
+
+    def _is_plain(self, name: str) -> bool:
         """A template needs a model, which is not drafted."""
-        declared = (self._program.declarations[name] for name in self._traffic.sites)
-        wanted = (each for each in declared if not each.instance and not self._program.specs.library.has(each.name))
-        return {each.name: self._draft(each.name) for each in wanted}
+        return not self._program.declarations[name].instance and not self._program.specs.library.has(name)
 
     def families(self) -> list[Family]:
         """Those that the drafts bring in."""

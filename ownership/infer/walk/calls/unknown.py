@@ -26,6 +26,8 @@ def call_unknown(state: State, name: str, invocation: Invocation) -> CallResult:
             continue
         if not isinstance(value, Ref) or (pointee and pointee.const) or is_declared_const(state, name, position):
             continue
+        if name and not value.steps:
+            state.frame.seen.uses.unknown_targets.setdefault(value.symbol, set()).add((name, position))
         if event.verb is Verb.KEEP:
             unseen.doubt_elements(state, value, pointee, event)
         # A `T **` that is not an array is taken to be an out-parameter.
