@@ -57,6 +57,9 @@ Containers = Annotated[
     list[str] | None,
     option(Section.SELECTION, "--container", "Only warnings about its elements. * matches anything.", "NAME"),
 ]
+Causes = Annotated[
+    list[str] | None, option(Section.SELECTION, "--cause", "Only warnings that rest on it, of every rank.", "ID")
+]
 FunctionName = Annotated[str | None, option(Section.SELECTION, "--function", "Show only this function.", "NAME")]
 Runs = Annotated[
     Path | None,

@@ -4,6 +4,7 @@ from typing import Annotated
 
 from ownership.cli.options import (
     AllRanks,
+    Causes,
     Containers,
     ExitZero,
     Files,
@@ -36,6 +37,7 @@ def report(
     ranks: Ranks = None,
     files: Files = None,
     containers: Containers = None,
+    causes: Causes = None,
     states: Annotated[
         list[str] | None,
         option(
@@ -72,6 +74,7 @@ def report(
         Destination(output, [store.file]).write("".join(lines))
         return
     listing, run = recalled(store, number, baseline)
+    filters = filters._replace(causes=[run.cause(each).id for each in causes or ()])
     destination = Destination(output, [store.file, run.baseline])
     tell(f"Run {listing.number}, of {listing.finished}: {harmless(listing.command)}\n")
     show(run, filters, output_format, destination, exit_zero)

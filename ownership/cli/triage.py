@@ -7,6 +7,7 @@ import typer
 
 from ownership.cli.options import (
     AllRanks,
+    Causes,
     Containers,
     EditedBaseline,
     Files,
@@ -51,6 +52,7 @@ def triage(
     ranks: Ranks = None,
     files: Files = None,
     containers: Containers = None,
+    causes: Causes = None,
     states: Annotated[
         list[str] | None,
         option(Section.SELECTION, "--state", "As for report, but the default is untriaged.", "STATE,..."),
@@ -70,7 +72,7 @@ def triage(
     from ownership.cli.showing import baseline_to_edit, filters_of, last_run, store_in
     from ownership.review.triage import record, record_filtered
 
-    is_filtered = any((kinds, ranks, files, containers, states))
+    is_filtered = any((kinds, ranks, files, containers, causes, states))
     if sum(map(bool, (prefixes, is_filtered, saved_files))) != 1:
         raise Error("say what to triage in one way: by ids, by filters such as --file, or with --from FILE")
     if saved_files and (verdict or note is not None):
@@ -83,6 +85,7 @@ def triage(
         _merge(saved_files or [], file, run)
     elif is_filtered and run:
         filters = filters_of(kinds, ranks, files, containers, states or ["untriaged"], all_ranks)
+        filters = filters._replace(causes=[run.cause(prefix).id for prefix in causes or ()])
         _tell_changes(record_filtered(file, filters, verdict, note, run), file)
     else:
         _tell_changes(record(file, prefixes or [], verdict, note, run), file)

@@ -10,6 +10,7 @@ from ownership.program.copies import expand_pointer_copies
 from ownership.program.erasing import assume_found
 from ownership.program.exceptions import lower_exceptions
 from ownership.program.formats import expand_formats
+from ownership.program.hooks import resolve_hooks
 from ownership.program.inheritance import find_bases
 from ownership.program.inlining import inline_helpers
 from ownership.program.keys import mark_new_keys
@@ -26,6 +27,7 @@ def assemble(units: list[Unit], specs: Specs, implicit_annotations: bool = False
     """Link the units, and then finish what no one of them could know. Their functions are changed in place."""
     program = link(units, specs)
     annotate(program, units, implicit_annotations)
+    resolve_hooks(program)
     apply_conventions(program)
     expand_formats(program)
     expand_variadics(program)
