@@ -15,12 +15,13 @@ class _Value(Struct, frozen=True):
 
 
 class Pattern(_Value, frozen=True):
-    """A template's parameter: `T`, `T[]`, `T...`, `A<T>` for any template's instance, `ns::A<T>` for that one's."""
+    """A template's parameter: `T`, `T[]`, `T &`, `T...`, `A<T>` for any instance, `ns::A<T>` for that template's."""
 
     name: str
     inner: "tuple[Pattern, ...]" = ()
     array: bool = False
     pack: bool = False
+    reference: bool = False
 
 
 class Code(_Value, frozen=True):

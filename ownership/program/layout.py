@@ -194,7 +194,7 @@ class Layout(Remembering):
         """The position of such a member among its model's."""
         record = self.records.get(field.record)
         held = record.members.get(field.name) if record and record.template else None
-        if record is None or held is None or field.name in record.owning:
+        if record is None or held is None or (field.name in record.owning and field.name != ITEMS):
             return None
         inner = self.records.get(held.innermost.record)
         matters = held.innermost.is_data_pointer or (inner is not None and bool(inner.members or inner.bases))

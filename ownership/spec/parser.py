@@ -18,7 +18,7 @@ from ownership.spec.places import places_in
 from ownership.spec.read_behaviour import BehaviourReader
 from ownership.spec.read_families import read_family
 from ownership.spec.read_fields import read_fields
-from ownership.spec.read_models import check_names, read_library
+from ownership.spec.read_models import check_names, read_aliases, read_library
 from ownership.spec.read_states import StateReader
 from ownership.spec.read_types import Declared, read_declared, read_parameter, read_parameters, with_mode
 from ownership.spec.scope import Scope
@@ -68,6 +68,10 @@ def parse_together(sources: Sequence[Source], known: Specs) -> Specs:
             specs.library = read_library(nodes, scope).over(specs.library)
         marked = dropwhile(lambda node: node.data != "inferred", nodes)
         specs.inferred = specs.inferred.difference(overloads).union(name for node in marked for name in _declared(node))
+    _raise_any(errors)
+    for nodes, scope in files:
+        with _noting(errors):
+            specs.library = specs.library.over(read_aliases(nodes, scope, specs.library.over(known.library)))
     _raise_any(errors)
     for nodes, scope in files:
         with _noting(errors):

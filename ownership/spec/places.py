@@ -51,6 +51,9 @@ class _Reader:
             yield from (self._place(Topic.MODEL, name) for name in node.children[0].children[0].children)
         elif node.data == "class_model":
             yield from self._classes(node)
+        elif node.data in ("class_alias", "model_alias"):
+            topic = Topic.CLASS if node.data == "class_alias" else Topic.MODEL
+            yield from (self._place(topic, name) for name in node.children[0].children)
 
     def _functions(self, names: Node, parts: dict[str, Location]) -> Iterator[Place]:
         for token in names.children:

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Iterator
 from functools import cache
+from typing import TypeVar
 
 from lark import Token
 
@@ -25,6 +26,7 @@ from ownership.spec.scope import Scope
 from ownership.spec.syntax import Node, declarations
 
 _BORROWER = Routine((), (Formal("arguments", pack=True),), ())
+_Models = TypeVar("_Models")
 
 
 def read_library(nodes: list[Node], scope: Scope) -> Library:
@@ -38,6 +40,22 @@ def read_library(nodes: list[Node], scope: Scope) -> Library:
             for name in map(unquote, node.children[0].children):
                 library.classes[name] = (*library.classes.get(name, ()), model)
     return library
+
+
+def read_aliases(nodes: list[Node], scope: Scope, known: Library) -> Library:
+    """The models that one file's classes and functions share with others. `known` has those of all files together."""
+    classes = _aliased([node for node in nodes if node.data == "class_alias"], scope, known.classes, "class")
+    functions = _aliased([node for node in nodes if node.data == "model_alias"], scope, known.functions, "function")
+    return Library(classes=classes, functions=functions)
+
+
+def _aliased(aliases: list[Node], scope: Scope, models: dict[str, _Models], kind: str) -> dict[str, _Models]:
+    found: dict[str, _Models] = {}
+    for names, target in (each.children for each in aliases):
+        if (name := unquote(target)) not in models:
+            raise scope.error(target, f"no {kind} named '{name}' has a model{suggestion(name, models)}")
+        found |= dict.fromkeys(map(unquote, names.children), models[name])
+    return found
 
 
 @cache
@@ -70,16 +88,18 @@ def _part(node: Node, scope: Scope) -> Part:
     mode, type_, pack, stars, name, many = node.children
     if mode:
         scope.require_word(mode, "mode", ["own", "ref"])
-    if mode and (many or not stars):
-        raise scope.error(mode, f"only a single pointer can be marked '{mode}', as in '{mode} T *pointer;'")
+    if mode and not stars:
+        raise scope.error(mode, f"only a pointer can be marked '{mode}', as in '{mode} T *pointer;'")
+    if mode == "ref" and many:
+        raise scope.error(mode, "only a single pointer can be marked 'ref', as in 'ref T *pointer;'")
     depth = len(stars.children) if stars else 0
     return Part(unquote(name), unquote(type_), depth, mode == "own", many is not None, bool(pack), mode == "ref")
 
 
 def _patterns(node: Node | None) -> tuple[Pattern, ...]:
     return tuple(
-        Pattern(unquote(name), _patterns(inner), array is not None, pack is not None)
-        for name, inner, array, pack in (each.children for each in (node.children if node else ()))
+        Pattern(unquote(name), _patterns(inner), array is not None, pack is not None, reference is not None)
+        for name, inner, array, reference, pack in (each.children for each in (node.children if node else ()))
     )
 
 

@@ -30,7 +30,7 @@ def model(tmp_path, monkeypatch):
         ("add(item) { 1 = item; }", 3, "cannot be assigned to"),
         ("class Node : cursor { T *item; T *other; }", 3, "a cursor's only member"),
         ("class Node : curser { }", 3, "did you mean 'cursor'?"),
-        ("ref T current;", 3, "only a single pointer can be marked 'ref'"),
+        ("ref T current;", 3, "only a pointer can be marked 'ref'"),
     ],
 )
 def test_the_error_is_at_the_statement(run, model, text, line, message):

@@ -37,6 +37,14 @@ def test_a_class_model():
     assert model.methods["put"][0].formals == (Formal("other", "self", movable=True), Formal("rest", pack=True))
 
 
+def test_a_shared_model_comes_after_the_own_ones():
+    text = "namespace b { class {L, M} = a::L; model f = a::f; class L { g() { p; } } } "
+    library = parse(text + "class a::L<T> { T *p; } model a::f(x) { }", "t.own").library
+    own, shared = library.classes["b::L"]
+    assert (list(own.methods), (shared,)) == (["g"], library.classes["a::L"])
+    assert (library.classes["b::M"], library.functions["b::f"]) == ((shared,), library.functions["a::f"])
+
+
 def test_a_later_file_is_tried_first(tmp_path):
     (tmp_path / "mine.own").write_text("model std::sort(only) { }")
     mine, *shipped = load([tmp_path / "mine.own"]).library.functions["std::sort"]
@@ -56,7 +64,10 @@ def test_a_later_file_is_tried_first(tmp_path):
         ("model f(@rest..., a) { }", "only the last parameter"),
         ("class L<T> { T items[]; f() { items.@claer(); } }", "did you mean 'clear'?"),
         ("class L<T> { T items[]; f() { items.@remove(); } }", "'remove' takes 1 argument, not 0"),
-        ("class L<T> { @own T items[]; }", "only a single pointer"),
+        ("class L<T> { @own T items[]; }", "only a pointer"),
+        ("class L<T> { @ref T *items[]; }", "only a single pointer"),
+        ("class L { } class M = @N;", "no class named 'N' has a model"),
+        ("model swap(one) { } model trade = @swop;", "no function named 'swop' has a model; did you mean 'swap'"),
         ("namespace a { borrows f;@", "the end of the file"),
     ],
 )

@@ -260,6 +260,8 @@ class Shapes:
         type_ = self.layout.type_of(field)
         if self.layout.never_owns(field) and not slot.never_owns:
             self._changing(slot).never_owns = True
+        if self.layout.always_owns(field) and not slot.always_owns:
+            self._changing(slot).always_owns = True
         if type_ is None or type_.innermost.kind is not TypeKind.RECORD:
             return self.holding(slot)
         if self.layout.is_items(field) and not slot.target.is_element:

@@ -24,8 +24,10 @@ def match(patterns: Sequence[Pattern], arguments: Sequence[Argument]) -> Binding
         argument = arguments[position]
         if pattern.name == "void" and not (isinstance(argument, SourceType) and argument.shape is Shape.VOID):
             return None
-        if pattern.array:
-            if not isinstance(argument, SourceType) or argument.shape is not Shape.ARRAY:
+        if pattern.array or pattern.reference:
+            if not isinstance(argument, SourceType):
+                return None
+            if not (argument.shape is Shape.ARRAY if pattern.array else argument.is_reference):
                 return None
             argument = argument.target
         if not _is_named(argument, pattern.name):
