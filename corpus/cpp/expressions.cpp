@@ -91,3 +91,10 @@ static int *renewed(int *old, bool keep) {
 }
 void renews_new(bool keep) { delete renewed(new int(0), keep); }
 void renews_an_array(bool keep) { delete renewed(new int[2](), keep); } // expect: mismatched-free
+
+// A cast to a reference names the same object, whatever its type.
+template <class U> U *address_of(U &object) {
+    return reinterpret_cast<U *>(&const_cast<char &>(reinterpret_cast<const volatile char &>(object)));
+}
+void punned() { T *t = make(); delete address_of(*t); }
+int punned_pointer() { T local, *t = &local; return (*address_of(t))->id; }

@@ -46,6 +46,8 @@ def evaluate(cx: Context, call: Node, function: Node) -> Operand | None:
     if name in _DEAD_ENDS:
         cx.builder.jump(call.at)
         return 0
+    if name == "addressof":
+        return places.address(cx, arguments[0])
     if name == "coro_frame":
         return FRAME
     if name == "constant_p":

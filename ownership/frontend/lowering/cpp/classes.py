@@ -44,6 +44,7 @@ class Class:
                 self._models.append(model)
         self.is_modelled = bool(self._models)
         self.is_hidden = self.is_modelled or self.node.cpp.in_library  # its real members are not looked at
+        self.is_bare = self.is_hidden and not any(each.parts or each.methods for each in self._models)
         self.is_cursor = self.is_modelled and library.is_cursor(self.node.cpp.qualified_name)
         if self.is_modelled and self._outer:
             self.bindings = self._outer.bindings | self.bindings

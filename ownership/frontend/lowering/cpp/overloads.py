@@ -28,9 +28,10 @@ def method(cx: Context, class_: Class, name: str, arguments: Sequence[Term]) -> 
 
 
 def call_operator(cx: Context, class_: Class) -> Node | None:
-    """Some `operator()`, for when the arguments are not known."""
-    declared = class_.methods(Kind.METHOD, "operator()") or _instances(cx, class_, Kind.METHOD, "operator()")
-    return next(iter(declared), None)
+    """Some `operator()`, for when the arguments are not known. Nothing calls one that was never instantiated."""
+    declared = class_.methods(Kind.METHOD, "operator()")
+    callable_ = [each for each in declared if each.definition or not each.cpp.is_instantiated]
+    return next(iter(callable_ or _instances(cx, class_, Kind.METHOD, "operator()")), None)
 
 
 def choose(cx: Context, candidates: Sequence[Node], arguments: Sequence[Term]) -> Node | None:

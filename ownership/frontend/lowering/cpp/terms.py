@@ -19,6 +19,7 @@ from ownership.ir.models import CONVERSION
 from ownership.ir.operations import Access, Local, Operand
 from ownership.ir.types import Location
 
+_VARIABLES = (Kind.VARIABLE, Kind.PARAMETER, Kind.FIELD)
 _MOST_GUARDED = 32  # parts of one object; each call repeats their cleanup, which a long table cannot afford
 
 
@@ -150,12 +151,19 @@ def _keeps_object(cast: Node) -> bool:
     source, target = cast.children[-1].type, cast.type
     if target.shape is Shape.POINTER:
         return source.shape is Shape.POINTER and not source.is_null and source.is_data_pointer == target.is_data_pointer
-    return target.shape is Shape.RECORD or _is_alike(source, target)
+    return target.shape is Shape.RECORD or _is_alike(source, target) or _is_pun(cast)
+
+
+def _is_pun(cast: Node) -> bool:
+    """Whether a cast is like `reinterpret_cast<char &>(object)`. One to a value would first read or convert it."""
+    operand = cast.children[-1]
+    is_variable = operand.kind in (Kind.NAME, Kind.MEMBER) and operand.referenced.kind in _VARIABLES
+    return cast.kind is Kind.CAST and cast.type.is_number and (is_variable or operand.type.shape is Shape.RECORD)
 
 
 def _hides_class(cx: Context, base: SourceType) -> bool:
     """Whether this is one of the private bases in which a library keeps the methods of its public classes."""
-    return base.shape is Shape.RECORD and (class_ := cx.types.class_of(base)).is_hidden and not class_.is_modelled
+    return base.shape is Shape.RECORD and cx.types.class_of(base).is_bare
 
 
 def gives_reference(cx: Context, node: Node) -> bool:

@@ -319,7 +319,8 @@ def _method(on: Activation, this: Term, name: str, arguments: list[Term]) -> Ter
     if name in ("begin", "end") and (this.elements or this.type.shape is Shape.ARRAY):
         return bounds(on, this)[name == "end"]
     lineage = terms.lineage(cx, this)
-    if lineage and not lineage[0].is_hidden and (own := overloads.method(cx, lineage[0], name, arguments)):
+    own = overloads.method(cx, lineage[0], name, arguments) if lineage and not lineage[0].is_hidden else None
+    if own and not cx.types.class_of(own.cpp.owner.type).is_modelled:
         return invocation.invoke(cx, at, own, this, arguments, virtual=own.cpp.is_virtual)
     for class_ in (each for each in lineage if each.is_modelled):
         if (result := cx.run_model(at, terms.as_base(this, class_), name, arguments)) is not None:
