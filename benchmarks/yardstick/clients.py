@@ -16,5 +16,11 @@ _PACKAGES = [
     Project("lua-luv", "bear -- cc -fsyntax-only -c -I/usr/include/lua5.4 src/luv.c", "bear liblua5.4-dev libuv1-dev"),
     Project("pgreplay", autotools("--with-postgres=/usr/bin", "pgreplay"), "bear libpq-dev"),
     Project("rlwrap", autotools("", "-C src", AUTORECONF), f"{AUTOTOOLS} libncurses-dev libreadline-dev"),
+    Project(
+        "innoextract",
+        cmake("-DUSE_LTO=OFF -DUNITY_BUILD=OFF -DSET_OPTIMIZATION_FLAGS=OFF -DSET_WARNING_FLAGS=OFF"),
+        "cmake liblzma-dev "
+        + " ".join(f"libboost-{each}-dev" for each in ("date-time", "filesystem", "iostreams", "program-options")),
+    ),
 ]
 CLIENTS = {project.package: project for project in _PACKAGES}

@@ -21,7 +21,14 @@ def read_inputs(settings: Settings) -> Inputs:
         inputs = find_inputs(settings.paths, settings.build, settings.flags)
     except InputError as error:
         raise Error(str(error)) from None
-    return replace(inputs, commands=[replace(each, unmarked=settings.implicit_annotations) for each in inputs.commands])
+    return replace(inputs, commands=[_completed(each, settings) for each in inputs.commands])
+
+
+def _completed(command: CompileCommand, settings: Settings) -> CompileCommand:
+    """A project's copy of a library's headers is read as the installed ones are, unless a later flag says otherwise."""
+    prefixes = libraries.include_prefixes() if language_of(command.file, command.flags) == "c++" else []
+    flags = (*(f"--system-header-prefix={each}" for each in prefixes), *command.flags)
+    return replace(command, flags=flags, unmarked=settings.implicit_annotations)
 
 
 def libraries_for(commands: Iterable[CompileCommand]) -> Libraries:

@@ -11,6 +11,7 @@ from collections.abc import Collection, Iterable
 from fnmatch import translate
 from functools import cache
 from pathlib import Path
+from typing import Any
 
 from ownership.data import data_path
 
@@ -58,11 +59,20 @@ def with_needs(wanted: Libraries) -> Libraries:
     return wanted if needed == wanted else with_needs(needed)
 
 
+def include_prefixes() -> list[str]:
+    """What the names of the C++ libraries' headers start with, for those that projects often keep a copy of."""
+    return sorted(each["prefix"] for each in _settings().values() if "prefix" in each)
+
+
+@cache
+def _settings() -> dict[str, dict[str, Any]]:
+    files = data_path("specs").glob("*/library.toml")
+    return {file.parent.name: tomllib.loads(file.read_text(encoding="utf-8")) for file in files}
+
+
 @cache
 def _headers(in_c: bool = False) -> dict[str, re.Pattern[str]]:
-    files = data_path("specs").glob("*/library.toml")
-    settings = {file.parent.name: tomllib.loads(file.read_text(encoding="utf-8")) for file in files}
-    patterns = {library: each["headers"] for library, each in settings.items() if each.get("c") or not in_c}
+    patterns = {library: each["headers"] for library, each in _settings().items() if each.get("c") or not in_c}
     return {library: re.compile("|".join(map(translate, each))) for library, each in patterns.items()}
 
 

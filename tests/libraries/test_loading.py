@@ -92,3 +92,18 @@ def test_a_header_tells_a_version_and_its_inline_functions_are_the_library_s(run
     )
     found, output, _ = run("check", "a.c")
     assert (found, "leak" in output) == (status, False)
+
+
+@pytest.mark.parametrize(("flags", "count"), [((), 1), (("--no-system-header-prefix=boost/mine",), 2)])
+def test_a_project_s_copy_of_a_library_is_modelled_and_not_checked(run, flags, count):
+    Path("copy/boost").mkdir(parents=True)
+    Path("copy/boost/config.hpp").write_text(
+        "namespace boost { template <class T> struct scoped_ptr { scoped_ptr(T *); ~scoped_ptr(); }; }\n"
+    )
+    Path("copy/boost/mine.hpp").write_text("inline void careless() { new int; }\n")
+    Path("a.cpp").write_text(
+        "#include <boost/config.hpp>\n#include <boost/mine.hpp>\n"
+        "void f() { careless(); boost::scoped_ptr<int> numbers(new int[2]); }\n"
+    )
+    _, output, _ = run("check", "a.cpp", "--", "-Icopy", *flags)
+    assert (output.count(": warning: "), "mismatched-free" in output) == (count, True)

@@ -39,6 +39,7 @@ _DROPPED_WITH_VALUE = frozenset(
 )
 _KEPT = re.compile(
     r"-std=.+|-stdlib=.+|-nostdinc\+\+|-ansi|-pthread|-nostdinc|-nostdlibinc|-undef|-trigraphs|--gcc-(toolchain|install-dir)=.+"
+    r"|--(no-)?system-header-prefix=.+"
     r"|-m(?!llvm|odule|ulti|link)[\w.+,=-]+|-O(\d*|[sgz]|fast)|-Xclang=-f[\w=+-]+"
     r"|-f(template-depth|constexpr-depth|constexpr-steps)[=-]\d+|-f(no-)?sanitize=[a-z,-]+"
     r"|-f(no-)?((un)?signed-char|short-(enums|wchar)|ms-extensions|gnu89-inline|freestanding|blocks|declspec"

@@ -46,6 +46,7 @@ _FOR_SAVING = 0x12  # incomplete, and for serialisation
 _PRELUDE = f"{IN_MEMORY}/prelude"
 _LEAVES = frozenset({Kind.FIELD_NAME, Kind.LABEL_NAME, Kind.CAPTURE, Kind.ATTRIBUTE})
 _VARIABLES = frozenset({Kind.VARIABLE, Kind.UNEXPOSED_DECLARATION})
+_SYSTEM_PREFIX = "--system-header-prefix="
 _SYSTEM_FOLDERS = ("/usr/include/", "/usr/local/include/", "/usr/lib/", "/usr/lib64/", "/opt/homebrew/")
 # Clang's own thread has too small a stack, and a process that it has rescued from a crash is not to be trusted.
 _UNSHIELDED = {"LIBCLANG_NOTHREADS": "1", "LIBCLANG_DISABLE_CRASH_RECOVERY": "1"}
@@ -104,7 +105,8 @@ class Tree:
         self._models = models
         self.iterators = Iterators(self)
         # Clang takes these for system folders, but they are where a project's own headers are guessed to be.
-        self.late_folders = tuple(f"{folder}/" for flag, folder in pairwise(flags) if flag == "-idirafter")
+        self._late_folders = sorted(f"{folder}/" for flag, folder in pairwise(flags) if flag == "-idirafter")
+        self._library_folders = [f"/{flag.removeprefix(_SYSTEM_PREFIX)}" for flag in flags if _SYSTEM_PREFIX in flag]
         self._directory = Path(directory)
         self._declarations: dict[int, Node] = {}
         self._types: dict[int, SourceType] = {}
@@ -338,7 +340,8 @@ class Tree:
 
     def is_system(self, file: str, inside: Callable[[], RawLocation]) -> bool:
         """Installed libraries count too, though `pkg-config` names their folders with a plain `-I`."""
-        if file == self.file or file.startswith(self.late_folders):
+        below = next((file[len(each) - 1 :] for each in self._late_folders if file.startswith(each)), None)
+        if file == self.file or (below and not any(each in below for each in self._library_folders)):
             return False
         return file.startswith(_SYSTEM_FOLDERS) or bool(clang.Location_isInSystemHeader(inside()))
 
