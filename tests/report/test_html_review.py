@@ -11,9 +11,11 @@ from pages import MARKUP, SHELL, heading, listed, source, warning
 from playwright.sync_api import expect
 
 from ownership import Coverage, Location, Note, Rank, Result
+from ownership.findings.causes import Cause, Settlement, Support
 from ownership.findings.evidence import Evidence, Premise, Source
 from ownership.findings.grouping import grouped
 from ownership.findings.review import Review, State, Verdict
+from ownership.findings.selection import result_of
 
 pytestmark = pytest.mark.usefixtures("in_a_repository")
 
@@ -263,3 +265,90 @@ def test_from_a_check_through_the_page_into_the_next_check(opened, run, monkeypa
     opened(run("check", "-j1", "--format", "html", "--baseline", "baseline.json")[1], f"#id={entries[0]['id'][:5]}")
     expect(page.get_by_role("main")).to_contain_text("was triaged as intended")
     assert page.locator(".row .function").all_text_contents() == ["three"]
+
+
+@pytest.fixture
+def caused():
+    """The group of b, c and d rests on two causes, and a third cause has only hidden warnings."""
+    file = source(ODD_FILE)
+    large = Cause(
+        id="c1",
+        belief=f"'{MARKUP}' takes its argument.",
+        support=(Support(Location(file, 700, 1), MARKUP),),
+        settlements=(Settlement("borrows", "it only reads it", f"assume `{SHELL}` borrows p;"),),
+    )
+    small, unseen = Cause(id="c2", belief="'pool' owns."), Cause(id="c3", belief="'queue' owns.")
+
+    def resting(id, line, cause, **fields):
+        return warning(id, file, line, violations=(at(file, line),), evidence=Evidence(cause=cause), **fields)
+
+    group = grouped(
+        (resting(id, 20 + n, cause), "") for n, (id, cause) in enumerate(zip("bcd", (large, large, small), strict=True))
+    )
+    hidden = [resting("x", 1, large, rank=Rank.ESCAPE), resting("y", 2, unseen, rank=Rank.ESCAPE)]
+    return result_of(
+        [resting("a", 10, large), *group, resting("e", 30, large), warning("f", file, 40), *hidden], Coverage(), False
+    )
+
+
+def test_a_cause_shows_its_count_its_support_and_how_to_settle_it(opened, caused):
+    page = opened(caused)
+    expect(page.get_by_role("region", name="It rests on")).to_contain_text("4 warnings and 1 hidden")
+    page.get_by_role("button", name="Causes").click()
+    assert page.locator(".row .head").all_text_contents() == [
+        "4 warnings and 1 hidden",
+        "1 warning",
+        "1 hidden warning",
+    ]
+    expect(heading(page)).to_have_text(f"{MARKUP} takes its argument.")
+    expect(page.locator(".line.current + .note.current")).to_be_in_viewport()
+    expect(page.locator(".line.current")).to_have_text("call_700();")
+    for name, text in {"line": f"assume `{SHELL}` borrows p;", "command": "ownership settle c1 borrows"}.items():
+        control = page.get_by_role("button", name=f"Copy the {name} for borrows")
+        expect(control).to_be_in_viewport()
+        control.click()
+        expect(control).to_have_text("Copied")
+        assert page.evaluate("navigator.clipboard.readText()") == text
+    assert page.locator("img").count() == 0
+    page.keyboard.press("c")
+    assert listed(page) == "abe"
+    expect(page).to_have_url(re.compile("#cause=c1&id=a$"))
+    page.keyboard.type("cjjf")
+    expect(page.get_by_role("main")).to_contain_text("ownership report --cause c3")
+    expect(page).to_have_url(re.compile("#view=causes&id=c3$"))
+    page.reload()
+    expect(heading(page)).to_have_text("queue owns.")
+    page.get_by_role("searchbox").fill("queue")
+    expect(page.get_by_role("status")).to_have_text("1 of 3 causes")
+    opened(caused, "#view=causes&id=c9")
+    expect(page.get_by_role("main")).to_have_text("This report has no cause c9. It may have been settled.")
+
+
+def test_a_verdict_on_a_cause_spares_those_given_singly_and_other_causes(opened, caused):
+    page = opened(caused)
+    page.keyboard.type("bce")
+    page.keyboard.insert_text(NOTE)
+    page.keyboard.type("\nfi")
+    expect(page.get_by_role("group", name="Verdict")).to_contain_text("For 3 warnings; 1 with a verdict")
+    expect(page.locator(".row .review")).to_have_text("4 triaged")
+    page.keyboard.type("xu")
+    expect(page.get_by_role("alert")).to_contain_text("Undid the last change to 3 warnings.")
+    expect(page).to_have_url(re.compile("#view=causes&id=c1$"))
+    page.reload()
+    expect(note_field(page)).to_have_value(NOTE)
+    found = {each["id"]: (each["verdict"], each["note"]) for each in saved(page)[0]}
+    assert found == {"a": ("bug", ""), **dict.fromkeys("bce", ("intended", NOTE))}
+    page.get_by_role("region", name="Its warnings").get_by_role("button", name="b leaks").click()
+    expect(page.get_by_role("group", name="Verdict")).to_contain_text("Its places have different verdicts.")
+
+
+def test_the_offered_command_settles_a_real_cause(opened, run, monkeypatch):
+    monkeypatch.delenv("OWNERSHIP_RUNS")
+    callers = "".join(f'int {name}(void) {{ return intern("{name}") != 0; }}\n' for name in ("one", "two"))
+    source(ODD_FILE, f"char *strdup(const char *);\nchar *intern(const char *s) {{ return strdup(s); }}\n{callers}")
+    page = opened(run("check", "-j1", "--format", "html")[1])
+    page.get_by_role("button", name="Review this cause").click()
+    line, command = page.get_by_role("listitem").filter(has_text="lends").locator("pre").all_text_contents()
+    assert run(*shlex.split(command)[1:])[0] == 0
+    assert line in Path("ownership.own").read_text()
+    assert run("check", "-j1")[0] == 0

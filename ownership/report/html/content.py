@@ -1,11 +1,13 @@
 """A result as the data that the page's script reads, with the source around its places."""
 
+import shlex
 from collections import defaultdict
 from pathlib import Path
 
 from msgspec import to_builtins
 
 from ownership.findings.catalogue import described
+from ownership.findings.causes import Cause, Support
 from ownership.findings.evidence import Premise
 from ownership.findings.grouping import members
 from ownership.findings.result import Coverage, Result
@@ -37,6 +39,7 @@ def content_of(result: Result) -> _Object:
         "ranks": list(Rank),
         "kinds": {kind: described(kind)._asdict() for kind in Kind if kind in found},
         "warnings": warnings,
+        "causes": [_cause(each, tables) for each in result.causes],
         "hidden": result.hidden,
         "unlisted": list(map(_unlisted, result.unlisted)),
         "leftOut": left_out_in_words(result.left_out),
@@ -65,7 +68,7 @@ class _Tables:
         self._lines[at.file].add(at.line)
         return [self._files.setdefault(at.file, len(self._files)), at.line, *self._sources.span(at)]
 
-    def note(self, note: Note) -> _Object:
+    def note(self, note: Note | Support) -> _Object:
         return {"at": self.place(note.at), "message": note.message}
 
     def signature(self, premise: Premise) -> int:
@@ -117,8 +120,28 @@ def _warning(warning: Warning, tables: _Tables) -> _Object:
 
 def _member(warning: Warning, tables: _Tables) -> _Object:
     """Verdicts are given on these, since another report may group them otherwise."""
-    about = f"{tables.name(warning.at.file)}:{warning.at.line}: {warning.message}"
-    return {"id": warning.id, "function": warning.function, "places": len(faulty_places(warning)), "about": about}
+    return {
+        "id": warning.id,
+        "function": warning.function,
+        "places": len(faulty_places(warning)),
+        "cause": warning.evidence.cause and warning.evidence.cause.id,
+        "about": f"{tables.name(warning.at.file)}:{warning.at.line}: {warning.message}",
+    }
+
+
+def _cause(cause: Cause, tables: _Tables) -> _Object:
+    settlements = [
+        to_builtins(each) | {"command": shlex.join(["ownership", "settle", cause.id, each.answer])}
+        for each in cause.settlements
+    ]
+    return {
+        "id": cause.id,
+        "belief": cause.belief,
+        "hidden": cause.hidden,
+        "support": list(map(tables.note, cause.support)),
+        "settlements": settlements,
+        "command": shlex.join(["ownership", "report", "--cause", cause.id, "--format", "html", "-o", "cause.html"]),
+    }
 
 
 def _unlisted(warning: Warning) -> _Object:

@@ -10,8 +10,8 @@ from ownership.findings.result import Result
 from ownership.report.html.content import content_of
 
 _SCRIPTS = (
-    *("elements", "highlight", "verdicts", "judging", "filters", "list", "source", "evidence", "detail", "warning"),
-    *("coverage", "address", "keys", "theme", "main"),
+    *("elements", "highlight", "verdicts", "judging", "filters", "list", "source", "evidence", "detail", "cause"),
+    *("warning", "coverage", "address", "keys", "theme", "views", "main"),
 )
 """They share one scope, and each uses only those before it."""
 _STYLES = ("page", "list", "detail", "source", "judging", "screens")

@@ -9,10 +9,13 @@ class Detail {
   #source;
   #buttons = new Map();
 
-  /** `steps` and `notes` are shown in the source, where each use of `name` is marked; only the steps are walked. */
+  /**
+   * `subject` takes the verdicts, if there is one. `steps` and `notes` are shown in the source, where each use of `name`
+   * is marked. Only the steps are walked.
+   */
   constructor(about, subject, steps, notes, name) {
     this.about = about;
-    this.bar = new VerdictBar(subject);
+    this.bar = subject ? new VerdictBar(subject) : null;
     this.#link.textContent = harmless(about.id);
     this.#steps = steps;
     this.#source = new SourceView([...steps, ...notes], name);
@@ -26,7 +29,7 @@ class Detail {
   show({ title, facts, below, parts, first }) {
     const pane = byId("detail");
     const focused = pane.contains(document.activeElement) && document.activeElement.closest(".source, .side, header");
-    const heading = [element("h2", {}, prose(title)), element("p.facts", {}, facts, this.#link), below, this.bar.node];
+    const heading = [element("h2", {}, prose(title)), element("p.facts", {}, facts, this.#link), below, this.bar?.node];
     const side = element("div.side", { tabindex: 0, role: "region", "aria-label": "Path and evidence" }, parts);
     pane.replaceChildren(element("header", {}, heading), this.#source.node, side);
     pane.scrollTop = 0;

@@ -72,7 +72,7 @@ function notify(words) {
 }
 
 /** Text to paste elsewhere. What is copied is what is shown, so it hides no character. */
-function copyable(text, what, shown = element("pre.listing", {}, text)) {
+function copyable(shown, what) {
   const copy = async () => {
     getSelection().selectAllChildren(shown);
     try {

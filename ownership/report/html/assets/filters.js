@@ -4,6 +4,11 @@ const naturally = new Intl.Collator("en", { numeric: true }).compare;
 const inOrderOf = (values) => (one, other) => values.indexOf(one) - values.indexOf(other);
 const signaturesOf = (warning) => warning.signatures.map((index) => report.signatures[index]);
 
+/** By their ids. Each has the rows of the list that rest on it. */
+const CAUSES = new Map(report.causes.map((cause) => [cause.id, Object.assign(cause, { rows: [] })]));
+const causesOf = memoised(({ members }) => [...new Set(members.map((each) => CAUSES.get(each.cause)))].filter(Boolean));
+for (const warning of report.warnings) for (const cause of causesOf(warning)) cause.rows.push(warning);
+
 /** The warning's own file, and those of its other places and its signatures. */
 const filesOf = memoised((warning) => {
   const places = [warning, ...warning.others, ...warning.asides, ...signaturesOf(warning)].map((each) => each.at);
@@ -20,6 +25,11 @@ const FACETS = {
   kind: { of: (warning) => [warning.kind], order: inOrderOf(Object.keys(report.kinds)) },
   file: { of: filesOf, order: naturally },
   container: { of: (warning) => (warning.container ? [warning.container] : []), order: naturally },
+  cause: {
+    of: (warning) => causesOf(warning).map((cause) => cause.id),
+    values: report.causes.filter((cause) => cause.rows.length).map((cause) => cause.id),
+    label: (id) => CAUSES.get(id).belief,
+  },
   review: { of: reviewOf, values: report.warnings.length ? REVIEWS : [] },
 };
 
@@ -33,9 +43,10 @@ const SORTS = {
 };
 
 const lowered = (words) => words.flat().join("\n").toLowerCase();
+const causeText = memoised(({ id, belief }) => lowered([`cause:${id}`, belief]));
 const signatureText = memoised(({ name, text, at }) => lowered([name, text, at && longPlace(at)]));
 
-/** The texts that a search looks in. That of a signature is shared by all the warnings that rely on it. */
+/** The texts that a search looks in. That of a signature or a cause is shared by all the warnings that rely on it. */
 const searchable = memoised((warning) => {
   const { kind, rank, container, review, members } = warning;
   const notes = [warning, ...warning.steps, ...warning.others, ...warning.asides];
@@ -51,7 +62,7 @@ const searchable = memoised((warning) => {
     told,
     named,
   ]);
-  return [own, ...signaturesOf(warning).map(signatureText)];
+  return [own, ...signaturesOf(warning).map(signatureText), ...causesOf(warning).map(causeText)];
 });
 
 function mentions(warning, word) {
@@ -85,6 +96,10 @@ class Filters {
     return [["search", byId("search")], ...this.#menus];
   }
 
+  get #words() {
+    return byId("search").value.toLowerCase().split(/\s+/).filter(Boolean);
+  }
+
   get narrows() {
     return this.#controls.some(([, control]) => control.value);
   }
@@ -107,6 +122,10 @@ class Filters {
     });
   }
 
+  set cause(id) {
+    if (this.#menus.has("cause")) this.#menus.get("cause").value = id;
+  }
+
   clear() {
     for (const [, control] of this.#controls) control.value = "";
   }
@@ -116,13 +135,21 @@ class Filters {
    * `linked` passes whatever its verdict, since the address may be older than that.
    */
   apply(linked) {
-    const words = byId("search").value.toLowerCase().split(/\s+/).filter(Boolean);
+    const words = this.#words;
     this.#found = report.warnings.filter((warning) => words.every((word) => mentions(warning, word)));
     for (const name of this.#menus.keys()) this.recount(name);
     const [order, isElsewhere] = [SORTS[byId("sort").value], this.#isElsewhere];
     return this.#passing((name, warning) => name === "review" && warning === linked).sort(
       (one, other) => isElsewhere(one) - isElsewhere(other) || order(one, other),
     );
+  }
+
+  /** The causes of the warnings that pass. One whose warnings are all hidden can be found only by its own words. */
+  causes() {
+    const passing = new Set(this.apply().flatMap(causesOf));
+    const [words, isChosen] = [this.#words, [...this.#menus.values()].some((menu) => menu.value)];
+    const isFound = (cause) => !isChosen && words.every((word) => causeText(cause).includes(word));
+    return report.causes.filter((cause) => passing.has(cause) || isFound(cause));
   }
 
   placedElsewhere(warnings) {
@@ -136,7 +163,9 @@ class Filters {
     for (const value of this.#passing((each) => each === name).flatMap(FACETS[name].of))
       counts.set(value, (counts.get(value) ?? 0) + 1);
     for (const option of [...menu.options].slice(1)) {
-      option.textContent = harmless(`${brief(option.value)} (${number(counts.get(option.value) ?? 0)})`);
+      option.textContent = harmless(
+        `${(FACETS[name].label ?? brief)(option.value)} (${number(counts.get(option.value) ?? 0)})`,
+      );
       option.hidden = !counts.has(option.value) && !option.selected;
     }
     menu.classList.toggle("narrowing", menu.value !== "");

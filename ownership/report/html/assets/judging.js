@@ -1,15 +1,19 @@
 // The controls that give verdicts, and those that save them.
 
 const inWords = (verdict) => verdict.replace("-", " ");
+const reviewBadge = (word) => word && element(`span.badge.review.${word}`, {}, inWords(word));
 
-/** What a verdict bar is about: here one warning. */
+/** What a verdict bar is about: one warning here, and a whole cause in `wholeCause`. */
 function oneWarning(warning) {
   return {
     current: () => verdicts.of(warning),
-    canClear: () => Boolean(verdicts.given(warning)),
+    canClear: () => warning.members.some((member) => verdicts.given({ members: [member] })),
     set: (change, batch) => verdicts.set([warning], change && { ...change, cause: undefined }, batch),
     status() {
       const [given, before] = [verdicts.given(warning), recorded(warning)];
+      if (!given && warning.members.some((member) => verdicts.given({ members: [member] }))) {
+        return "Its places have different verdicts. One that you give here replaces them.";
+      }
       if (!given) return before.verdict ? "From the baseline." : "";
       if (!given.verdict) return "A note is saved only with a verdict.";
       return before.verdict && before.verdict !== given.verdict ? `The baseline has ${inWords(before.verdict)}.` : "";
@@ -82,7 +86,7 @@ function saveVerdicts() {
 function describeSaving() {
   const hasBaseline = report.warnings.some((warning) => warning.review);
   const command = `ownership triage --from ${VERDICTS_FILE}${hasBaseline ? "" : " --baseline baseline.json"}`;
-  byId("merge").append(copyable(command, "the command"));
+  byId("merge").append(copyable(element("pre.listing.command", {}, command), "the command"));
   byId("save").addEventListener("click", saveVerdicts);
   let warned = false;
   const refresh = () => {

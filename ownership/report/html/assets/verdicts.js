@@ -17,6 +17,7 @@ class Verdicts extends EventTarget {
   lasting = true; // false if the browser refuses to keep them
   #records = new Map();
   #history = [];
+  #members = report.warnings.flatMap((warning) => warning.members);
   #prefix = `ownership:${report.project}:`;
 
   constructor() {
@@ -43,10 +44,10 @@ class Verdicts extends EventTarget {
     return { verdict: given?.verdict ?? before.verdict, note: (given ?? before).note };
   }
 
-  /** How many warnings have a verdict from the page, and how many of those changed after the last save. */
+  /** How many verdicts the file would have, and how many of those changed after the last save. */
   get counts() {
-    const records = report.warnings.map((warning) => this.#toSave(warning)).filter((each) => each.length);
-    return { given: records.length, unsaved: records.filter((each) => each.some(([, { saved }]) => !saved)).length };
+    const records = this.#toSave().map(([, record]) => record);
+    return { given: records.length, unsaved: records.filter(({ saved }) => !saved).length };
   }
 
   /** `change` has a verdict, a note or both; null removes all that was given. Changes with one `batch` are undone as one. */
@@ -78,19 +79,17 @@ class Verdicts extends EventTarget {
 
   /** The text of the file. */
   save() {
-    const verdicts = report.warnings.flatMap((warning) =>
-      this.#toSave(warning).map(([{ id, about }, record]) => {
-        const { verdict, note, places, replaces } = record;
-        this.#store(id, { ...record, saved: true });
-        return { id, verdict, note, about, places, replaces };
-      }),
-    );
+    const verdicts = this.#toSave().map(([{ id, about }, record]) => {
+      const { verdict, note, places, replaces } = record;
+      this.#store(id, { ...record, saved: true });
+      return { id, verdict, note, about, places, replaces };
+    });
     this.#changed();
     return `${JSON.stringify({ version: 1, verdicts }, null, 2)}\n`;
   }
 
-  #toSave({ members }) {
-    return members.map((member) => [member, this.#record(member)]).filter(([, record]) => record?.verdict);
+  #toSave() {
+    return this.#members.map((member) => [member, this.#record(member)]).filter(([, record]) => record?.verdict);
   }
 
   /** A verdict does not widen to further places. Once it is merged, later reports take it from their baselines. */

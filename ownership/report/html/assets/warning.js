@@ -8,7 +8,6 @@ const RANKS = {
 };
 
 const rankBadge = ({ rank }) => element(`span.badge.${rank}`, { title: RANKS[rank] }, rank);
-const reviewBadge = (word) => word && element(`span.badge.review.${word}`, {}, inWords(word));
 
 function warningRow(warning) {
   const { at, kind, places, review } = warning;
@@ -35,7 +34,7 @@ function subjectOf({ message, at: [file, line] }) {
   return words.find((word) => !new RegExp(`\\b${word}\\s*\\(`).test(code)) ?? "";
 }
 
-function warningDetail(warning) {
+function warningDetail(warning, showCause) {
   const { at, message, review } = warning;
   const path = [...warning.steps.map((note) => ({ ...note, sort: "step" })), { at, message, sort: "fault" }];
   const steps = path.map((note, n) => ({ ...note, label: String(n + 1) }));
@@ -55,6 +54,7 @@ function warningDetail(warning) {
     below: flowPicture(warning, detail.visit),
     parts: [
       detail.stepsPart("Path"),
+      causesPart(warning, showCause),
       detail.notesPart("Related statements", asides),
       detail.notesPart("Where else it shows", others),
       reasonsPart(warning),
