@@ -29,11 +29,15 @@ class _Listing:
         self._described: dict[SourceType, RealType] = {}
         self._reached: list[tuple[str, Node]] = []  # the records whose members are yet to be described
         self._classes: dict[str, list[Node]] = defaultdict(list)
+        self._heirs: dict[str, set[str]] = defaultdict(set)
         self._methods: dict[str, set[str]] = defaultdict(set)
 
     def run(self) -> Catalogue:
         for node in scopes.declarations(self._tree):
             self._list(node)
+        for name, nodes in self._classes.items():
+            for base in (base for node in nodes if self._wanted for base in scopes.bases(node) if base):
+                self._heirs[self._name(base)].add(name)
         for name in self._classes:
             self._catalogue.classes[name] = self._class(name)
         while self._reached:
@@ -117,6 +121,9 @@ class _Listing:
             for base in (base for node in self._classes.get(each, ()) for base in scopes.bases(node)):
                 is_open |= base is None
                 lineage += [self._name(base)] if base and self._name(base) not in lineage else []
+        heirs = lineage[:1]  # they inherit the model, which may therefore name their methods
+        for each in heirs:
+            heirs += self._heirs[each].difference(heirs)
         first = self._classes[name][0]
-        methods = frozenset(method for each in lineage for method in self._methods[each])
+        methods = frozenset(method for each in (*lineage, *heirs) for method in self._methods[each])
         return RealClass((first.definition or first).at, methods, is_open)

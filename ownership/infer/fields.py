@@ -165,7 +165,10 @@ def _list_ends(knowledge: Knowledge) -> list[tuple[int, ...]]:
 
 
 def decide(evidence: list[list[FieldEvidence]], knowledge: Knowledge) -> Decisions:
-    """Solve the evidence of all the functions. The link of a ring, and a slot that a count shares, never own."""
+    """Solve the evidence of all the functions.
+
+    The link of a ring never owns, nor does a slot that a count shares, or one whose object may have a parent.
+    """
     counts = Counter(item for items in evidence for item in items)
     unmanaged = _unmanaged(counts) | _collapsed(knowledge.structure.shapes)
     # The order of variables breaks ties: of two slots with equal evidence, the one that callers name first owns.
@@ -192,11 +195,14 @@ def decide(evidence: list[list[FieldEvidence]], knowledge: Knowledge) -> Decisio
         solution = solve(constraints)
     overruled = (ordered[index][0] for index in solution.dropped if index < len(ordered) and ordered[index][1] > OTHER)
     owning = frozenset(variables[index] for index, value in solution.values.items() if value)
-    cyclic = owning.intersection([*knowledge.traits.rings.posted_keys(), *knowledge.traits.shared.posted_keys()])
+    traits = knowledge.traits
+    lending = owning.intersection(
+        chain(*(each.posted_keys() for each in (traits.rings, traits.shared, traits.adopted)))
+    )
     return Decisions(
-        owning=owning - cyclic,
+        owning=owning - lending,
         contested=frozenset(variables[index] for equation in overruled for index, _ in equation.terms),
-        unmanaged=unmanaged | cyclic,
+        unmanaged=unmanaged | lending,
     )
 
 

@@ -55,6 +55,7 @@ class SlotTraits:
         self.cursors: Flags[_Slot] = Flags(store, _key)  # hold pointers into the middle of a block
         self.rings: Flags[_Slot] = Flags(store, _key)  # are links that may point at their own node
         self.shared: Flags[_Slot] = Flags(store, _key)  # are released when a count beside them runs out
+        self.adopted: Flags[_Slot] = Flags(store, _key)  # hold an object that has a parent
         self.tagged: Flags[_Slot] = Flags(store, _key)  # own only if a tag says so: `if (s->heap) free(s->text)`
         self.lent: Flags[_Slot] = Flags(store, _key)  # are given an object while their tag says that they do not own
         self.optional: Flags[_Slot] = Flags(store, _key)  # are elements that are released only if a flag says so

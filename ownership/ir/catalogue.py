@@ -31,7 +31,7 @@ class RealRecord(Struct, frozen=True):
 
 
 class RealClass(Struct, frozen=True):
-    """A class or a class template, with what any of its specialisations or bases declares."""
+    """A class or a class template, with what any of its specialisations, bases or subclasses declares."""
 
     at: Location
     methods: frozenset[str]

@@ -4,6 +4,8 @@ A spec gives a short body instead, and the front end instantiates that at each c
 """
 
 from collections.abc import Iterator
+from fnmatch import fnmatchcase
+from functools import cache
 
 from msgspec import Struct, field
 
@@ -45,15 +47,16 @@ _ELEMENT = Code("follow", "", (Code("name", "this"),))
 
 
 class Formal(_Value, frozen=True):
-    """A parameter. `sort` narrows what it accepts: one of `SORTS`, or the name of a class template."""
+    """A parameter. `sort` narrows what it accepts: one of `SORTS`, the name of a class, or a pattern of names."""
 
     name: str
     sort: str = ""
     movable: bool = False
     pack: bool = False
+    indirect: bool = False  # it is a pointer to an object of that class
 
 
-SORTS = ("number", "pointer", "iterator", "null", "self")
+SORTS = ("number", "pointer", "iterator", "null", "callable", "self")
 CONSTRUCTOR, DESTRUCTOR, CONVERSION, ANY_METHOD = "constructor", "destructor", "conversion", "*"
 FAILED_CAST, FAILED_NEW = "dynamic_cast", "new[]"
 """The models of what happens if a cast to a reference may fail, or an array may be too long."""
@@ -121,6 +124,9 @@ class Routine(_Value, frozen=True):
     body: tuple[Code, ...]
 
 
+BORROWER = Routine((), (Formal("arguments", pack=True),), ())
+
+
 class Part(_Value, frozen=True):
     """A member of a modelled class."""
 
@@ -140,18 +146,24 @@ class ClassModel(_Value, frozen=True):
     parts: tuple[Part, ...]
     methods: dict[str, tuple[Routine, ...]]
     is_cursor: bool = False
+    is_adoptable: bool = False  # an object may have a parent that deletes it, and leaves that if it is deleted first
 
 
 class Library(Struct):
     """All the models, by qualified name. The first that fits is used."""
 
-    namespaces: frozenset[str] = frozenset()  # whose functions' bodies are never read
+    unread: frozenset[str] = frozenset()  # namespaces, and patterns of headers, whose functions' bodies are never read
     classes: dict[str, tuple[ClassModel, ...]] = field(default_factory=dict)
     functions: dict[str, tuple[Routine, ...]] = field(default_factory=dict)
+    borrowing: frozenset[str] = frozenset()  # those of `unread` where a function that has no model only borrows
+
+    def entry_for(self, namespace: str, header: str) -> str | None:
+        """The one of `unread` that covers a declaration."""
+        return namespace if namespace in self.unread else _pattern_for(self.unread, header)
 
     def has(self, name: str) -> bool:
         """Whether a qualified name is in one of the namespaces."""
-        return "::" in name and name.partition("::")[0] in self.namespaces
+        return "::" in name and name.partition("::")[0] in self.unread
 
     def is_in_container(self, name: str) -> bool:
         """Whether a class is nested in one whose model has elements, and has no members of its own in a model."""
@@ -178,4 +190,9 @@ class Library(Struct):
             name: self.functions.get(name, ()) + base.functions.get(name, ())
             for name in base.functions | self.functions
         }
-        return Library(self.namespaces | base.namespaces, classes, functions)
+        return Library(self.unread | base.unread, classes, functions, self.borrowing | base.borrowing)
+
+
+@cache
+def _pattern_for(patterns: frozenset[str], header: str) -> str | None:
+    return next((each for each in sorted(patterns) if "/" in each and fnmatchcase(header, each)), None)

@@ -71,12 +71,17 @@ class Record(Struct, frozen=True, array_like=True):
     virtual_destructor: bool = False
     allocates: bool = False  # it is a library's, and has memory of its own that no model follows
     adopts: bool = False  # its model lets a flag decide whether it releases the elements that it drops
+    adoptable: bool = False  # an object may have a parent that deletes it, and leaves that if it is deleted first
     closure: bool = False  # it is a lambda's, or another function object that has no constructor or destructor
     private: tuple[str, ...] = ()  # the members that are not public
 
 
 ITEMS, SIZE = "$items", "$size"
 """The members in which a modelled container keeps its elements, and their number."""
+
+
+SPECIFIED_BY = "@="
+"""In the name of a callee, it stands between what the program called and the name of the signature that applies."""
 
 
 def plain_name(name: str) -> str:

@@ -3,6 +3,7 @@
 from ownership.ir.operations import Remark
 from ownership.ir.simplify import simplify
 from ownership.ir.units import Function, Unit
+from ownership.program.adoption import mark_self_deleting
 from ownership.program.annotations import annotate
 from ownership.program.constants import fold_zero_copies
 from ownership.program.copies import expand_pointer_copies
@@ -23,6 +24,7 @@ def assemble(units: list[Unit], specs: Specs, implicit_annotations: bool = False
     """Link the units, and then finish what no one of them could know. Their functions are changed in place."""
     program = link(units, specs)
     annotate(program, units, implicit_annotations)
+    mark_self_deleting(program)
     expand_variadics(program)
     expand_pointer_copies(program)
     lower_exceptions(program)

@@ -145,6 +145,15 @@ class Layout(Remembering):
     def is_tidy(self, record: str) -> bool:
         return record in self.records and self.records[record].tidy
 
+    def is_adoptable(self, record: str) -> bool:
+        return record in self.records and self.records[record].adoptable
+
+    def holds_child(self, member: Field | None) -> bool:
+        """Whether a member, or each of its elements, points to an object that may have a parent."""
+        declared = self.type_of(member) if member else None
+        target = declared.innermost.target if declared else None
+        return target is not None and self.is_adoptable(target.record)
+
     def holds_library_memory(self, record: str) -> bool:
         """Whether a record is, or has in it, a library's object that allocates for itself, such as a string."""
         if (known := self.records.get(record)) is None:

@@ -9,7 +9,7 @@ from itertools import chain, count, takewhile
 
 from msgspec.structs import replace
 
-from ownership.ir.types import Record, Type, TypeKind, plain_name
+from ownership.ir.types import SPECIFIED_BY, Record, Type, TypeKind, plain_name
 from ownership.ir.units import Block, Declaration, Duty, Function, Unit
 from ownership.program.hierarchy import Hierarchy
 from ownership.program.layout import Layout
@@ -106,7 +106,9 @@ class Program:
 
     def written(self, name: str) -> Signature | None:
         """The spec that matches a function, even if its body counts for more."""
-        return self.specs.signatures.get(name) or self._by_title(name) or self._overload(name)
+        return (
+            self.specs.signatures.get(name.rpartition(SPECIFIED_BY)[2]) or self._by_title(name) or self._overload(name)
+        )
 
     def is_inferred(self, name: str) -> bool:
         """Whether a function's signature comes from its source, in this run or in an earlier one."""

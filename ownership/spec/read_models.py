@@ -7,6 +7,7 @@ from lark import Token
 
 from ownership.ir.models import (
     ANY_METHOD,
+    BORROWER,
     INTRINSICS,
     ITEM_OPERATIONS,
     NEED_AN_ARGUMENT,
@@ -24,14 +25,16 @@ from ownership.spec.names import unquote
 from ownership.spec.scope import Scope
 from ownership.spec.syntax import Node, declarations
 
-_BORROWER = Routine((), (Formal("arguments", pack=True),), ())
-
 
 def read_library(nodes: list[Node], scope: Scope) -> Library:
     """The models of one file, each overload in the order in which it is written."""
-    library = Library(frozenset(unquote(node.children[0]) for node in nodes if node.data == "library"))
+    library = Library()
     for node in nodes:
-        if node.data == "model":
+        if node.data == "library":
+            names = {unquote(token) for token in node.children if token.type == "NAME"}
+            library.unread |= names
+            library.borrowing |= names if node.children[-1] == "*" else set()
+        elif node.data == "model":
             _add_routine(library.functions, node.children[0], scope)
         elif node.data == "class_model":
             model = _class(node, scope)
@@ -51,19 +54,19 @@ def routine_of(text: str) -> Routine:
 def _class(node: Node, scope: Scope) -> ClassModel:
     _, patterns, trait, *body = node.children
     if trait:
-        scope.require_word(trait, "kind of class", ["cursor"])
+        scope.require_word(trait, "kind of class", ["cursor", "adoptable"])
     methods: dict[str, tuple[Routine, ...]] = {}
     for part in body:
         if part.data == "routine":
             _add_routine(methods, part, scope)
         elif part.data == "lends":
             for name in (ANY_METHOD if token == "*" else unquote(token) for token in part.children):
-                methods[name] = (*methods.get(name, ()), _BORROWER)
+                methods[name] = (*methods.get(name, ()), BORROWER)
     written = [part for part in body if part.data == "part"]
     parts = tuple(_part(part, scope) for part in written)
-    if trait and parts and (parts[1:] or parts[0].many or parts[0].pack or parts[0].owns):
+    if trait == "cursor" and parts and (parts[1:] or parts[0].many or parts[0].pack or parts[0].owns):
         raise scope.error(written[-1], "a cursor's only member is the element that it is at, as in 'T *item;'")
-    return ClassModel(_patterns(patterns), parts, methods, trait is not None)
+    return ClassModel(_patterns(patterns), parts, methods, trait == "cursor", trait == "adoptable")
 
 
 def _part(node: Node, scope: Scope) -> Part:
@@ -96,7 +99,7 @@ def _add_routine(routines: dict[str, tuple[Routine, ...]], node: Node, scope: Sc
 def _formal(node: Node) -> Formal:
     *sort, name = (unquote(token) for token in node.children if token is not None and token.type == "NAME")
     marks = [str(token) for token in node.children if token is not None]
-    return Formal(name, "".join(sort), movable="&&" in marks, pack="..." in marks)
+    return Formal(name, "".join(sort), movable="&&" in marks, pack="..." in marks, indirect="*" in marks)
 
 
 def _code(node: Node, scope: Scope, is_statement: bool = False) -> Code:

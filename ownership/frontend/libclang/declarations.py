@@ -83,11 +83,22 @@ class Declared:
         return self._node.kind is Kind.FUNCTION and ("#" not in self._reference or self.qualified_name == "main")
 
     @lazy
+    def _library(self) -> str | None:
+        node = self._node
+        if not node.in_system_header:
+            return None
+        namespace = self.scopes[0].name if self.scopes and self.scopes[0].kind is Kind.NAMESPACE else ""
+        return namespace if namespace.startswith("__") else node.tree.library.entry_for(namespace, node.at.file)
+
+    @property
     def in_library(self) -> bool:
-        """Whether it is the implementation's, or in a namespace that a spec calls a library."""
-        if not self.scopes or self.scopes[0].kind is not Kind.NAMESPACE or not self._node.in_system_header:
-            return False
-        return self.scopes[0].name in self._node.tree.library.namespaces or self.scopes[0].name.startswith("__")
+        """Whether it is the implementation's, or in a namespace or a header that a spec calls a library."""
+        return self._library is not None
+
+    @property
+    def only_borrows(self) -> bool:
+        """Whether its library says that whatever has no model only borrows. A template may still keep anything."""
+        return self._library in self._node.tree.library.borrowing and not self.instance
 
     @property
     def is_as_in_c(self) -> bool:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from enum import Enum, auto
 from typing import TYPE_CHECKING
 
@@ -12,6 +13,8 @@ from ownership.frontend.libclang.lazy import lazy
 if TYPE_CHECKING:
     from ownership.frontend.libclang.nodes import Node
     from ownership.frontend.libclang.tree import Tree
+
+_NORETURN = re.compile(r"__attribute__\(\(noreturn\)\)( const| noexcept| throw\(\))*$")
 
 
 class Shape(Enum):
@@ -246,8 +249,7 @@ class SourceType:
 
     @lazy
     def never_returns(self) -> bool:
-        mark = "__attribute__((noreturn))"
-        return self.canonical.spelling.endswith(mark) and not self.result.canonical.spelling.endswith(mark)
+        return bool(_NORETURN.search(self.canonical.spelling) and not _NORETURN.search(self.result.canonical.spelling))
 
 
 class _Pointer(SourceType):

@@ -147,6 +147,7 @@ class Types:
             virtual_destructor=class_.has_virtual_destructor,
             allocates=class_.allocates,
             adopts=class_.adopts,
+            adoptable=class_.is_adoptable,
             closure=class_.is_closure,
             private=tuple(part.field.name for part in class_.parts if part.node and not part.node.cpp.is_public),
         )

@@ -32,6 +32,7 @@ class Term:
     elements: "tuple[Term, ...] | None" = None  # `{a, b}` in a model: the arguments of some constructor
     key: Operand | None = None  # see `terms.key_of`
     path: tuple[object, ...] = ()  # the temporary that it is, and then the member
+    written: Node | None = None  # the expression, if it is an argument of a modelled call
 
     @property
     def is_class(self) -> bool:

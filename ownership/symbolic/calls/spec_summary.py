@@ -70,14 +70,15 @@ def _summarise(world: World, signature: Signature) -> SpecSummary:
     effects = (effect for outcome in signature.outcomes for effect in outcome.effects)
     results = [effect.source for effect in effects if isinstance(effect, Set) and effect.target == RESULT]
     destroyers = [clause.by for clause in signature.where if isinstance(clause, Destroyer)]
+    may_take = any(type(effect) is Take and effect.maybe for each in signature.outcomes for effect in each.effects)
     return SpecSummary(
         releases=releases,
         handed_over=handed_over,
         dropped=dropped,
         released=released,
         unused=untyped - released,
-        # A container's function only stores or compares the elements and keys that it is given.
-        untouched=released | (untyped if has_containers else frozenset()),
+        # A container's function only stores or compares the elements and keys that it is given, as a parent does.
+        untouched=released | (untyped if has_containers or may_take else frozenset()),
         destroyers=frozenset(destroyer.root for destroyer in destroyers if isinstance(destroyer, Path)),
         allocates=any(isinstance(source, New) and source.share is True for source in results),
         # It looks like `memset(void *, int, size_t)`: it has a `void *`, and ends in a plain (`Named`) type.

@@ -17,6 +17,8 @@ from ownership.ir.operations import Argument, FunctionAddress, Method, Operand
 from ownership.ir.types import Location
 from ownership.ir.units import Duty, Function
 
+_UNSEEN_DELETER = FunctionAddress("operator delete(virtual)")
+
 
 def new_expression(cx: Context, node: Node) -> Operand:
     form, at, type_ = spelled.new_form(node), node.at, node.type.target
@@ -105,8 +107,8 @@ def delete(cx: Context, at: Location, pointer: Term, form: spelled.Form) -> None
     class_ = cx.types.class_of(type_) if type_.shape is Shape.RECORD else None
     if block == 0 or (class_ and class_.is_cursor):  # a node is its container's own memory
         return
-    if class_ and class_.has_virtual_destructor and not class_.is_hidden and not form.is_array:
-        callee = Method(deleter(cx, class_).name, class_.name)
+    if class_ and class_.has_virtual_destructor and not (form.is_array or (class_.is_hidden and class_.parts)):
+        callee = _UNSEEN_DELETER if class_.is_hidden else Method(deleter(cx, class_).name, class_.name)
         calls.emit(
             cx, at, callee, [Argument(block, cx.types.pointer_to(class_.type))], cx.symbols.tree.void, used=False
         )

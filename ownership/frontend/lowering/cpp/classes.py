@@ -11,8 +11,10 @@ from ownership.frontend.libclang.kinds import RECORDS, Kind
 from ownership.frontend.libclang.nodes import Node
 from ownership.frontend.libclang.types import Shape, SourceType
 from ownership.frontend.lowering.cpp.models.patterns import Bindings, match
-from ownership.ir.models import ANY_METHOD, BRANCHING, DESTRUCTOR, TESTS, ClassModel, Library, Routine
+from ownership.ir.models import ANY_METHOD, BORROWER, BRANCHING, DESTRUCTOR, TESTS, ClassModel, Library, Routine
 from ownership.ir.types import ITEMS, Field
+
+_BORROWING = ClassModel((), (), {ANY_METHOD: (BORROWER,)})
 
 
 class Part(NamedTuple):
@@ -40,6 +42,11 @@ class Class:
                 self._layout = model if model.parts else self._layout
                 self.bindings |= bindings
                 self._models.append(model)
+        for base in self._declared_bases if self.node.cpp.in_library and not self._layout else ():
+            self._layout, self.bindings = self._layout or base._layout, base.bindings | self.bindings
+            self._models += (each for each in base._models if each is not _BORROWING)
+        if self.node.cpp.only_borrows:
+            self._models.append(_BORROWING)
         self.is_modelled = bool(self._models)
         self.is_hidden = self.is_modelled or self.node.cpp.in_library  # its real members are not looked at
         self.is_cursor = self.is_modelled and library.is_cursor(self.node.cpp.qualified_name)
@@ -71,9 +78,11 @@ class Class:
 
     @cached_property
     def bases(self) -> list[Class]:
-        return (
-            [] if self.is_hidden else [self._class_of(base) for base in self.type.bases if base.shape is Shape.RECORD]
-        )
+        return [] if self.is_hidden else self._declared_bases
+
+    @cached_property
+    def _declared_bases(self) -> list[Class]:
+        return [self._class_of(base) for base in self.type.bases if base.shape is Shape.RECORD]
 
     @cached_property
     def shared_bases(self) -> list[Class]:
@@ -93,8 +102,11 @@ class Class:
     @cached_property
     def lineage(self) -> list[Class]:
         """Itself and every class that it derives from, hidden or not, nearest first."""
-        bases = (self._class_of(base) for base in self.type.bases if base.shape is Shape.RECORD)
-        return list(dict.fromkeys([self, *(each for base in bases for each in base.lineage)]))
+        return list(dict.fromkeys([self, *(each for base in self._declared_bases for each in base.lineage)]))
+
+    @property
+    def is_adoptable(self) -> bool:
+        return any(model.is_adoptable for each in self.lineage for model in each._models)
 
     @cached_property
     def parts(self) -> list[Part]:

@@ -9,6 +9,7 @@ from ownership.frontend.lowering import arithmetic, branches, places
 from ownership.frontend.lowering.context import Context
 from ownership.frontend.lowering.cpp import terms
 from ownership.frontend.lowering.cpp.invocation import Written
+from ownership.frontend.lowering.cpp.models import calls as models
 from ownership.frontend.lowering.values import Register, Result, Term
 from ownership.ir.models import CONSTRUCTOR, CONVERSION, DESCENDING
 from ownership.ir.operations import COMPARISONS, MIRRORED, Operand
@@ -68,7 +69,8 @@ def _run_model(cx: Context, written: Written, operands: list[Term]) -> Term | No
     name = CONVERSION if function.kind is Kind.CONVERSION else function.name
     if name.startswith("operator") or not terms.class_of(cx, this).routines(name, exactly=True):
         return None
-    return cx.run_model(at, this, name, operands[1:], Result(function.type.result, None, True))
+    result = cx.run_model(at, this, name, operands[1:], Result(function.type.result, None, True))
+    return models.unknown_result(cx, written, operands[1:], None) if result and result.is_nothing else result
 
 
 def direction(cx: Context, type_: SourceType) -> int:

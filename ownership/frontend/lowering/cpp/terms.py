@@ -42,6 +42,11 @@ def lineage(cx: Context, term: Term) -> list[Class]:
     return class_of(cx, term).lineage if term.is_class else []
 
 
+def is_callable(cx: Context, term: Term) -> bool:
+    """Whether it is a function object of the program's own."""
+    return term.is_class and class_of(cx, term).is_callable
+
+
 def is_a(cx: Context, term: Term, base: SourceType) -> bool:
     return term.is_class and cx.types.class_of(base) in class_of(cx, term).lineage
 

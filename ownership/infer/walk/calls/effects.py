@@ -10,7 +10,7 @@ from ownership.infer.walk.conditions import assume
 from ownership.infer.walk.ledger import Priority, Reason, Rule
 from ownership.infer.walk.memory import aliasing, copies, elements, intrusive_lists, removal, stores
 from ownership.infer.walk.state import State
-from ownership.infer.walk.values import Event, Origin, Ref, Value, Verb
+from ownership.infer.walk.values import Event, Origin, Ref, Symbol, Value, Verb
 from ownership.ir.types import TypeKind
 from ownership.spec.vocabulary import (
     RESULT,
@@ -235,8 +235,21 @@ def _take(state: State, application: Application, effect: Take, before: dict[Pat
     releasing.release(state, value, amount, event, pointee, replaced and bool(path.steps[:-1]), effect.maybe)
     if symbol and effect.maybe:
         state.update(symbol, maybe_taken=True, taken_when=effect.when)
-        if application.inferred and not application.constructs(state):  # an object may leave the parent that it joins
+        layout, member = state.frame.layout, cell.field if isinstance(cell, Ref) else None
+        if layout.is_adoptable(pointee.record) if pointee else layout.holds_child(member):
+            _note_adoption(state, symbol, effect)
+        elif application.inferred and not application.constructs(state):  # an object may leave the parent that it joins
             state.frame.seen.releases.disputed.add(symbol)
+
+
+def _note_adoption(state: State, child: Symbol, take: Take) -> None:
+    """Record that the slots which hold an object need not own it. A take that names a family is a release instead."""
+    if take.family is None:
+        adopted = state.frame.knowledge.traits.adopted
+        for _, variable in state.frame.seen.uses.targets.get(child, ()):
+            adopted.add(variable)
+        if child.slot:
+            adopted.add(child.slot)
 
 
 def _require_no_owned_capture(state: State, closure: Value, record: str, event: Event) -> None:

@@ -78,6 +78,8 @@ def release(
     if symbol.path and event.verb is not Verb.STORE and (site := _site(frame, symbol, event)):
         frame.seen.releases.sites.setdefault(symbol.path, site)
     state.add_balance(value, ZERO.minus(amount), event)
+    if final and pointee and frame.layout.is_adoptable(pointee.record):  # its parent may have owned it until now
+        state.update(symbol, maybe_taken=True, taken_when=())
     frame.seen.releases.objects.update(symbol.alternatives)
     if any(earlier.verb is Verb.OVERWRITE and earlier.callee for earlier in account.history):
         frame.seen.releases.after_overwrite.add(symbol)

@@ -320,6 +320,10 @@ def _note_stored(state: State, address: Ref, value: Ref, share: Linear, pointer:
     frame, knowledge, symbol = state.frame, state.frame.knowledge, value.symbol
     slot = frame.slot_at(address)
     note_allocation(state, slot, value)
+    if (state.account(symbol).maybe_taken or symbol.origin is Origin.BORROWED) and frame.layout.holds_child(
+        address.field
+    ):
+        knowledge.traits.adopted.add(slot)
     if len(address.fields) > 1:
         knowledge.allocations.embedded.add(address.fields[-2:])
     in_new_object = address.symbol.origin is Origin.ALLOCATED or frame.is_this(address.symbol, Duty.CONSTRUCT)

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from ownership.frontend.libclang.kinds import Kind
 from ownership.frontend.libclang.nodes import Node
-from ownership.frontend.libclang.types import Shape
+from ownership.frontend.libclang.types import Shape, SourceType
 from ownership.frontend.lowering import places
 from ownership.frontend.lowering.context import Context
 from ownership.frontend.lowering.cpp import exceptions, invocation, lifetimes, objects, terms
@@ -35,6 +35,9 @@ def call(cx: Context, written: Written, this: Term | None, into: Term | None, us
     _note_examined(cx, written)
     if this is None:
         result = cx.run_model(at, None, function.cpp.qualified_name, arguments, wanted)
+        if result is None and function.cpp.only_borrows:
+            invocation.lose_sight(cx, at, [each for each in arguments if terms.is_callable(cx, each)], function.name)
+            result = Term(cx.symbols.tree.void)
     else:
         result = _call_method(cx, written, this, arguments, wanted)
     cx.cpp.modelled.pop()
@@ -45,6 +48,8 @@ def call(cx: Context, written: Written, this: Term | None, into: Term | None, us
         invocation.lose_callables(cx, at, arguments, function.cpp.qualified_name)
     if result is None and _may_matter(cx, written, [*filter(None, [this]), *arguments]):
         return invocation.invoke(cx, at, function, this, arguments, into=into)
+    if function.never_returns:
+        cx.builder.jump(at)
     if result is None or result.is_nothing:
         if result is None or cx.builder.position == before or _is_opaque(cx, this):
             _remark_on(cx, written, this, arguments)
@@ -83,7 +88,8 @@ def _remark_on(cx: Context, written: Written, this: Term | None, arguments: list
         if argument.type.is_aggregate and isinstance(place, Memory):
             address = place.address
         elif argument.type.is_data_pointer and not isinstance(place, Memory):
-            address, held = place.name if place else argument.value, argument.type
+            address = place.name if place else argument.value
+            held = held if held.is_data_pointer and held.target.is_const else argument.type
         else:
             continue
         if held.decayed.shape is Shape.POINTER and not held.decayed.target.is_const:
@@ -124,9 +130,10 @@ def operands(cx: Context, written: Written) -> list[Term]:
         term = terms.of(cx, node)
         parameter = parameters[position] if position < len(parameters) else node.type
         if parameter.is_reference:
-            found.append(replace(term, movable=parameter.is_rvalue_reference))
-        else:
-            found.append(term if term.is_class else terms.fetched(cx, node.at, term))
+            term = replace(term, movable=parameter.is_rvalue_reference)
+        elif not term.is_class:
+            term = terms.fetched(cx, node.at, term)
+        found.append(replace(term, written=node))
     return found
 
 
@@ -139,13 +146,22 @@ def _may_matter(cx: Context, written: Written, arguments: list[Term]) -> bool:
     return gives or any(invocation.may_carry(cx, each) for each in arguments)
 
 
+def _is_output(cx: Context, parameter: SourceType, argument: Term) -> bool:
+    """Whether an argument is written as the address of a number, as in `parse(&is_valid)`."""
+    is_address = argument.written is not None and cx.uncast(argument.written).operator == "&"
+    return is_address and parameter.is_data_pointer and parameter.target.is_number and not parameter.target.is_const
+
+
 def unknown_result(cx: Context, written: Written, arguments: Sequence[Term], into: Term | None) -> Term:
-    """What comes of a call that only borrows. It may change the numbers that it is given by reference."""
+    """What comes of a call that only borrows. It may change the numbers that it is given by reference or address."""
     at, result = written.node.at, written.function.type.result
     for parameter, argument in zip(written.function.parameters, arguments, strict=False):
         changes = parameter.type.is_reference and not (parameter.type.target.is_const or argument.movable)
         if changes and argument.place and argument.type.is_number:
             places.write(cx, at, argument.place, cx.builder.unknown(at))
+        elif _is_output(cx, parameter.type, argument):
+            number = Memory(terms.read(cx, at, argument), parameter.type.target)
+            places.write(cx, at, number, cx.builder.unknown(at))
     if result.is_aggregate:
         made = into or terms.temporary(cx, result)
         terms.note_derived_key(cx, made, arguments)

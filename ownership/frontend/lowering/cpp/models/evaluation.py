@@ -16,7 +16,7 @@ from ownership.frontend.lowering.cpp.models.patterns import Bindings
 from ownership.frontend.lowering.values import Memory, Result, Term
 from ownership.ir.models import INTRINSICS, TAKE_ELEMENTS, TESTS, Code
 from ownership.ir.operations import Access, Argument, Change, Comparison, FunctionAddress, Remark
-from ownership.ir.types import Location
+from ownership.ir.types import SPECIFIED_BY, Location
 
 
 @dataclass
@@ -244,6 +244,8 @@ def call(on: Activation, callee: Code, parts: Sequence[Code], wanted: Result | N
         raise misfit(on, f"calls '{name}' with arguments that none of its models takes")
     passed = [Argument(terms.read(cx, at, each), cx.types.convert(each.type.decayed)) for each in arguments]
     returns = cx.symbols.tree.void.pointer
+    if "::" in name and cx.cpp.modelled and not (on.is_strict or cx.symbols.library.has(name)):
+        name = f"{cx.cpp.modelled[-1].cpp.qualified_name}{SPECIFIED_BY}{name}"  # no user knows the helper's own name
     return invocation.finish(cx, at, FunctionAddress(name), passed, returns, used=True, into=None, throws=False)
 
 
@@ -270,7 +272,7 @@ def _method(on: Activation, this: Term, name: str, arguments: list[Term]) -> Ter
     cx, at = on.cx, on.at
     lineage = terms.lineage(cx, this)
     if lineage and not lineage[0].is_hidden and (own := overloads.method(cx, lineage[0], name, arguments)):
-        return invocation.invoke(cx, at, own, this, arguments, virtual=own.cpp.is_virtual)
+        return invocation.invoke(cx, at, own, this if own.cpp.has_this else None, arguments, virtual=own.cpp.is_virtual)
     for class_ in (each for each in lineage if each.is_modelled):
         if (result := cx.run_model(at, terms.as_base(this, class_), name, arguments)) is not None:
             return result

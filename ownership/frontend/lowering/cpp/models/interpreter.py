@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from fnmatch import fnmatchcase
 from itertools import zip_longest
 
 from ownership.frontend.libclang import spelled
@@ -29,6 +30,7 @@ from ownership.ir.operations import Local, Operand, Throw
 from ownership.ir.types import Location
 
 _DEEPEST = 40
+_NAMING = (Kind.NAME, Kind.STRING)
 
 
 class FaultyModel(Unsupported):
@@ -76,8 +78,21 @@ def _accepts(cx: Context, formal: Formal, argument: Term, this: Term | None) -> 
             return type_.decayed.shape is Shape.POINTER
         case "iterator":
             return type_.is_iterator
+        case "callable":
+            return terms.is_callable(cx, argument)
         case "null":
             return type_.is_null or (not type_.is_aggregate and argument.place is None and argument.value == 0)
+    if "*" in formal.sort:
+        named = (each for each in argument.written.walk() if each.kind in _NAMING) if argument.written else ()
+        return any(fnmatchcase(each.name, formal.sort) for each in named)
+    if this and isinstance(bound := terms.class_of(cx, this).bindings.get(formal.sort), SourceType):
+        return bound.shape is Shape.RECORD and terms.is_a(cx, argument, bound)
+    if formal.indirect:
+        given = cx.uncast(argument.written).type if argument.written else type_  # before it is converted to a base
+        type_ = given if given.is_data_pointer else type_
+        if not type_.is_data_pointer or type_.is_null:
+            return False
+        argument = Term(type_.target)
     name = this.type.declaration.cpp.qualified_name if this and formal.sort == "self" else formal.sort
     return any(f"::{each.node.cpp.qualified_name}".endswith(f"::{name}") for each in terms.lineage(cx, argument))
 
@@ -118,7 +133,7 @@ def _lose_callables(cx: Context, at: Location, routine: Routine, names: dict[str
     """The real function may call a function object that its model ignores, so what that captures escapes."""
     given = [(name, each) for name, one in names.items() for each in (one if isinstance(one, list) else [one])]
     for name, argument in given:
-        if argument.is_class and terms.class_of(cx, argument).is_callable and not _mentions(routine.body, name):
+        if terms.is_callable(cx, argument) and not _mentions(routine.body, name):
             invocation.lose_sight(cx, at, [argument], cx.cpp.modelled[-1].name if cx.cpp.modelled else name)
 
 
