@@ -6,7 +6,7 @@ from typing import NamedTuple
 from msgspec import Struct
 from msgspec.structs import replace
 
-from ownership.findings.beliefs import Belief
+from ownership.findings.beliefs import Belief, Doubt
 from ownership.findings.warning import Kind, Note, Warning
 from ownership.ir.types import Field, Location
 
@@ -33,6 +33,8 @@ class Claim(Struct, frozen=True, kw_only=True):
     overlaid: tuple[Field, ...] = ()  # the other pointers in that member's union
     is_about_elements: bool = False  # it is any or all of a container's elements
     is_freed_twice: bool = False  # the function releases it twice, whoever owns it
+    is_counted: bool = False  # it is of a family whose references are counted
+    second_owner: Field | None = None  # the member that it is stored in without being owned
     is_last_reference: bool = False  # nothing refers to it after the step at the place
     empties_field: bool = False  # the step at the place overwrites that member, or releases its holder
     overwrites: bool = False  # that step, or its callee, overwrites whatever holds the object
@@ -50,6 +52,7 @@ class Claim(Struct, frozen=True, kw_only=True):
     is_definite: bool = True  # it is no escape, so the analysis followed its object all the way
     is_stated: bool = False  # it goes against an annotation
     beliefs: tuple[Belief, ...] = ()
+    doubts: tuple[Doubt, ...] = ()
 
     # How it is reported.
     is_confirmable: bool = False  # a witness would settle it, since it assumes nothing that a replay cannot test

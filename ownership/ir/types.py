@@ -52,6 +52,10 @@ class Type(Struct, frozen=True, array_like=True):
     def is_data_pointer(self) -> bool:
         return self.target is not None and self.kind is TypeKind.POINTER and self.target.kind is not TypeKind.FUNCTION
 
+    @property
+    def is_function_pointer(self) -> bool:
+        return self.kind is TypeKind.POINTER and self.target is not None and self.target.kind is TypeKind.FUNCTION
+
 
 class Record(Struct, frozen=True, array_like=True):
     """A struct, class or union. An anonymous member is like any other, with a made-up name that starts with `$`.
@@ -74,6 +78,7 @@ class Record(Struct, frozen=True, array_like=True):
     adoptable: bool = False  # an object may have a parent that deletes it, and leaves that if it is deleted first
     closure: bool = False  # it is a lambda's, or another function object that has no constructor or destructor
     private: tuple[str, ...] = ()  # the members that are not public
+    crossing: bool = False  # pointers pass through its members between coroutines, in no order that can be seen
 
 
 ITEMS, SIZE = "$items", "$size"

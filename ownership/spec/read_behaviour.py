@@ -40,7 +40,7 @@ from ownership.spec.vocabulary import (
 
 _MODES = ("own", "ref", "unknown")
 _ACTIONS = {action.value: action for action in Action}
-_TRANSFERS = ("take", "free", "may_take", "may_free", "give")
+_TRANSFERS = ("take", "free", "may_take", "may_free", "give", "detach")
 _LOANS = ("borrow", "invalidate")
 _VERBS = (*_TRANSFERS, "escape", "overwrite", *_LOANS, *_ACTIONS)
 _PREDICATES = {
@@ -49,6 +49,7 @@ _PREDICATES = {
     "freed": "freed(T, family)",
     "same_ownership": "same_ownership(T, U)",
     "destroyer": "destroyer(T, f)",
+    "format": "format(name, parameter)",
 }
 
 
@@ -74,13 +75,21 @@ class BehaviourReader:
             return Destroyer(variable, second == "own" if second in ("own", "ref") else self.path(second))
         raise self.scope.error(word, f"expected the form '{_PREDICATES[word]}'")
 
+    def format(self, node: Node) -> tuple[str, int]:
+        word, name, parameter = node.children
+        if not isinstance(parameter, Token) or parameter == "return":
+            raise self.scope.error(word, f"expected the form '{_PREDICATES[word]}'")
+        return unquote(name), self._root(parameter)
+
     def outcome(self, node: Node) -> Outcome:
         """Without its states, which are read once the modes are written out."""
         throws, guard, *statements = (None, node) if node.data == "guard" else node.children
-        read = [self._effect(each) for each in statements if each.data != "state"]
+        read = [self._effect(each) for each in statements if each.data not in ("state", "call_back")]
         tests = tuple(self.test(test) for test in guard.children) if guard else ()
         effects = tuple(each for each in read if not isinstance(each, Loan))
-        return Outcome(tests, effects, throws is not None, loans=tuple(each for each in read if isinstance(each, Loan)))
+        loans = tuple(each for each in read if isinstance(each, Loan))
+        calls_back = any(each.data == "call_back" for each in statements)
+        return Outcome(tests, effects, throws is not None, loans=loans, calls_back=calls_back)
 
     def test(self, node: Node) -> Test:
         left, comparison, right = node.children
@@ -93,7 +102,7 @@ class BehaviourReader:
             return self._assignment(*node.children)
         verb, share, group, subject, preposition, complement, condition = node.children
         self.scope.require_word(verb, "effect", _VERBS)
-        if share is not None and verb in ("escape", "overwrite", *_LOANS):
+        if share is not None and verb in ("escape", "overwrite", "detach", *_LOANS):
             raise self.scope.error(share, f"'{verb}' takes no type variable")
         if group is not None and verb not in _TRANSFERS:
             raise self.scope.error(group, f"'{verb}' takes no family")
@@ -112,8 +121,8 @@ class BehaviourReader:
             return Escape(path)
         if verb == "overwrite":
             return Overwrite(path, self.path(complement) if complement else None)
-        if verb == "give":
-            return Give(path, self.scope.share(share), self._family(group))
+        if verb in ("give", "detach"):
+            return Give(path, self.scope.share(share), self._family(group), unless_owned=verb == "detach")
         if verb in _TRANSFERS:
             shallow, maybe = verb.endswith("free"), verb.startswith("may_") or bool(when)
             return Take(path, self.scope.share(share), self._family(group), shallow, maybe, when)

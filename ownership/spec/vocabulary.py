@@ -135,6 +135,8 @@ PRIVATE = "$$"
 """Starts the name of a member that a spec adds to a record."""
 EACH = "@each"
 """Ends the name of a spec for each of a function's variadic arguments."""
+AFTER = "@after"
+"""Ends the name of a spec that is also given the result of the previous call."""
 
 
 class Test(_Value, frozen=True):
@@ -169,11 +171,15 @@ class Take(_Value, frozen=True):
 
 
 class Give(_Value, frozen=True):
-    """`give p;`: the caller gains ownership of an object it can already name, such as one more counted reference."""
+    """`give p;`: the caller gains ownership of an object it can already name, such as one more counted reference.
+
+    `detach p;` is `unless_owned`: the object leaves whatever held it, so a caller that owns it already gains nothing.
+    """
 
     path: Path
     share: Share = True
     family: str | None = None
+    unless_owned: bool = False
 
 
 class New(_Value, frozen=True):
@@ -283,6 +289,7 @@ class Outcome(_Value, frozen=True, cache_hash=True):
     throws: bool = False  # it ends in an exception, and has no result
     states: tuple[State, ...] = ()  # what holds afterwards
     loans: tuple[Loan, ...] = ()
+    calls_back: bool = False  # it may run the callbacks that were given to earlier calls
 
 
 class Parameter(_Value, frozen=True):
@@ -301,6 +308,7 @@ class Signature(_Value, frozen=True):
     variadic: bool = False
     rest_escapes: bool = False  # `unknown ...`
     requires: tuple[Test | State, ...] = ()  # of every call
+    format: tuple[str, int] | None = None  # the format that decides about the variadic arguments, and its parameter
 
 
 class Container(_Value, frozen=True):
@@ -332,6 +340,7 @@ class Trait(StrEnum):
     NONNULL = "nonnull"  # between calls
     PARTIAL = "partial"  # it need not be defined
     READONLY = "readonly"  # what it points to
+    IMMORTAL = "immortal"  # of a global object: the references to it need not be counted
 
 
 class Member(_Value, frozen=True):
@@ -355,6 +364,25 @@ class Fields(_Value, frozen=True):
         """With the members that only an earlier declaration has."""
         members = {each.name: each for each in (*(base.members if base else ()), *self.members)}
         return Fields(self.name, tuple(members.values()), self.union)
+
+
+class Conduct(StrEnum):
+    """What a function does with one pointer. The first three are said of an argument, and the others of an output."""
+
+    TAKES = "takes"
+    BORROWS = "borrows"
+    MAY_TAKE = "may_take"
+    GIVES = "gives"
+    LENDS = "lends"
+
+
+class Assumption(_Value, frozen=True):
+    """`assume f takes p;`: one fact about a function whose body is still analysed for all the others."""
+
+    function: str
+    conduct: Conduct
+    pointer: str  # as it is written: `p`, `#2`, `return` or `*out`
+    at: Location | None = None
 
 
 class Topic(StrEnum):
@@ -400,6 +428,7 @@ class Specs(Struct):
     inferred: frozenset[str] = frozenset()  # the functions whose signatures follow `inferred;` in their file
     places: tuple[Place, ...] = ()  # in the order of loading, with those that were replaced
     libraries: frozenset[str] = frozenset()  # the folders of shipped specs that are loaded
+    assumptions: tuple[Assumption, ...] = ()  # a later one replaces an earlier one about the same pointer
 
     def over(self, base: "Specs") -> "Specs":
         """Both, with this one's declarations in the place of those of the same name. A name goes with its overloads."""
@@ -415,6 +444,7 @@ class Specs(Struct):
             self.inferred | (base.inferred - self.signatures.keys()),
             base.places + self.places,
             self.libraries | base.libraries,
+            base.assumptions + self.assumptions,
         )
 
     def declared_at(self, place: Place) -> Signature | Container | Fields | Family | None:

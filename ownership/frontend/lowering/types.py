@@ -149,6 +149,7 @@ class Types:
             adopts=class_.adopts,
             adoptable=class_.is_adoptable,
             closure=class_.is_closure,
+            crossing=class_.is_crossing,
             private=tuple(part.field.name for part in class_.parts if part.node and not part.node.cpp.is_public),
         )
 

@@ -7,11 +7,13 @@ from collections.abc import Callable, Iterator
 from functools import cached_property
 from typing import NamedTuple
 
+from ownership.frontend.libclang import scopes
+from ownership.frontend.libclang.coroutines import YIELD
 from ownership.frontend.libclang.kinds import RECORDS, Kind
 from ownership.frontend.libclang.nodes import Node
 from ownership.frontend.libclang.types import Shape, SourceType
 from ownership.frontend.lowering.cpp.models.patterns import Bindings, match
-from ownership.ir.models import ANY_METHOD, BORROWER, BRANCHING, DESTRUCTOR, TESTS, ClassModel, Library, Routine
+from ownership.ir.models import ANY_METHOD, BORROWER, BRANCHING, DESTRUCTOR, EACH, TESTS, ClassModel, Library, Routine
 from ownership.ir.types import ITEMS, Field
 
 _BORROWING = ClassModel((), (), {ANY_METHOD: (BORROWER,)})
@@ -36,7 +38,7 @@ class Class:
         self._layout: ClassModel | None = None
         self.bindings: Bindings = {}
         self._models: list[ClassModel] = []
-        for model in library.classes.get(self.node.cpp.qualified_name, ()):
+        for model in library.classes.get(self.node.cpp.model_name, ()):
             bindings = match(model.patterns, type_.arguments)
             if bindings is not None and not (model.parts and self._layout):
                 self._layout = model if model.parts else self._layout
@@ -122,6 +124,7 @@ class Class:
             bound = self.bindings.get(part.type)
             for position, given in enumerate(bound if isinstance(bound, list) else [bound]):
                 type_ = given if isinstance(given, SourceType) else self.node.tree.integer
+                type_ = self.node.tree.integer if type_.shape is Shape.VOID and not part.stars else type_
                 for _ in range(part.stars):
                     type_ = type_.pointer
                 name = (
@@ -160,12 +163,22 @@ class Class:
             for each in model.methods.get(key, ())
         ]
 
+    @cached_property
+    def is_view(self) -> bool:
+        """Whether its model yields its elements to a loop."""
+        bodies = (code for routine in self.routines(EACH, exactly=True) for code in routine.body)
+        return any((each.form, each.word) == ("name", "yield") for code in bodies for each in code.walk())
+
+    def is_pack(self, word: str) -> bool:
+        """Whether its model declares a member with `...`."""
+        return self._layout is not None and any(part.pack and part.name == word for part in self._layout.parts)
+
     def methods(self, kind: Kind, name: str = "") -> list[Node]:
         """Its own, or else those that it inherits under that name."""
         own = [each for each in self.type.methods if each.kind is kind and (not name or each.name == name)]
         if own or kind in (Kind.CONSTRUCTOR, Kind.DESTRUCTOR):
             return own
-        return next(filter(None, (base.methods(kind, name) for base in self.bases)), [])
+        return [each for base in self.bases for each in base.methods(kind, name)]
 
     @cached_property
     def destructor(self) -> Node | None:
@@ -224,13 +237,26 @@ class Class:
 
     @property
     def is_callable(self) -> bool:
-        return not self.is_hidden and (self.node.cpp.is_closure or bool(self.methods(Kind.METHOD, "operator()")))
+        is_closure = any(each.node.cpp.is_closure for each in self.lineage)
+        return not self.is_hidden and (is_closure or bool(self.methods(Kind.METHOD, "operator()")))
 
     @property
     def is_closure(self) -> bool:
         """Whether it is a function object that does nothing with its members but be called."""
         is_built = any(each.cpp.is_provided for each in self.methods(Kind.CONSTRUCTOR))
         return self.is_callable and not (self.destructor or is_built)
+
+    @cached_property
+    def is_generator(self) -> bool:
+        """Whether it is the promise of a coroutine that yields."""
+        return any(scopes.declares(each.node, YIELD) for each in self.lineage)
+
+    @property
+    def is_crossing(self) -> bool:
+        """Whether it is such a promise, or any promise or awaiter with no destructor to show what its pointers own."""
+        if not any(self.methods(Kind.METHOD, name) for name in ("initial_suspend", "await_resume")):
+            return False
+        return self.is_generator or not self.destructor
 
     @cached_property
     def has_virtual_destructor(self) -> bool:

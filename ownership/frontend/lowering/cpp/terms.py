@@ -14,7 +14,8 @@ from ownership.frontend.lowering import arithmetic, builtins, places
 from ownership.frontend.lowering.context import Context
 from ownership.frontend.lowering.cpp.classes import Class, Part
 from ownership.frontend.lowering.scopes import Variable
-from ownership.frontend.lowering.values import Memory, Term
+from ownership.frontend.lowering.values import Memory, Register, Term
+from ownership.ir.models import CONVERSION
 from ownership.ir.operations import Access, Local, Operand
 from ownership.ir.types import Location
 
@@ -51,11 +52,24 @@ def is_a(cx: Context, term: Term, base: SourceType) -> bool:
     return term.is_class and cx.types.class_of(base) in class_of(cx, term).lineage
 
 
+def wrapped_type(cx: Context, term: Term, wanted: SourceType) -> SourceType | None:
+    """The type that a modelled object refers to, if it is a wrapper that must be converted to give what is wanted."""
+    if not term.is_class or (wanted.shape is Shape.RECORD and is_a(cx, term, wanted)):
+        return None
+    class_ = class_of(cx, term)
+    results = (code for routine in class_.routines(CONVERSION, exactly=True) for code in routine.body)
+    is_wrapper = len(class_.parts) == 1 and any(each.form == "follow" for code in results for each in code.parts)
+    return class_.parts[0].type.target if is_wrapper else None
+
+
 def of(cx: Context, node: Node, *, lasting: bool = False) -> Term:
     """Evaluate an expression, short of reading the object that it names. A `lasting` temporary outlives it."""
     node = cx.unwrap(node)
     if is_new_object(cx, node):
         return build(cx, node.at, node.type, [later(node)], lasting=lasting)
+    if node.operator == ",":
+        cx.effect(node.children[0])
+        return of(cx, node.children[1], lasting=lasting)
     if node.kind in (Kind.IMPLICIT_CAST, Kind.CAST) and _keeps_object(node):
         inner = of(cx, node.children[-1], lasting=lasting)
         return inner if _hides_class(cx, node.type) else replace(inner, type=node.type)
@@ -85,6 +99,8 @@ def is_new_object(cx: Context, node: Node) -> bool:
     node = without_wrappers(cx, node)
     if node.kind is Kind.CALL:
         return not gives_reference(cx, node)
+    if node.operator == ",":
+        return is_new_object(cx, node.children[1])
     if node.kind is Kind.CONDITIONAL:
         return any(is_new_object(cx, arm) for arm in node.children[1:])
     if node.kind is Kind.IMPLICIT_CAST:  # the array behind an initializer list
@@ -181,6 +197,8 @@ def fetched(cx: Context, at: Location, term: Term) -> Term:
 
 def address(cx: Context, at: Location, term: Term) -> Operand:
     term = force(cx, term)
+    if isinstance(term.place, Register) and term.place.name.startswith("%"):  # a model's variable has no address
+        term = fetched(cx, at, term)
     if term.place is not None:
         return places.address_of(cx, term.place)
     if term.type.is_aggregate or term.type.shape is Shape.FUNCTION:
