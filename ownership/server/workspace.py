@@ -71,7 +71,7 @@ class Workspace:
             raise Error("the program could not be checked, so no verdict can be recorded")
         if not (baseline := self._last.request.baseline):
             raise Error('there is no baseline to record it in; add baseline = "baseline.json" to ownership.toml')
-        record(baseline, id_, verdict, None, _run_of(self._last))
+        record(baseline, [id_], verdict, None, _run_of(self._last))
 
     def rest(self) -> None:
         """Get ready for the next check."""

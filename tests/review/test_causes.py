@@ -117,3 +117,8 @@ def test_nothing_is_added_that_would_not_load(checked, run):
     assert Path("mine.own").read_text() == "borrows mystery;\n"
     status, _, errors = run("settle", checked[0]["id"], "takes")
     assert status == 2 and "must be 'gives' or 'lends'" in errors
+
+
+def test_one_verdict_may_cover_a_whole_cause(checked, shown, run):
+    assert run("triage", "--cause", checked[1]["id"][:4], "--as=intended", "--baseline=baseline.json")[0] == 0
+    assert shown("report", "--all", "--state=intended", "--baseline=baseline.json") == ["hidden", "hidden_too"]
