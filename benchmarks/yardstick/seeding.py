@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 _RELEASE = re.compile(
     r"^\s*((\w*(free|Free|_[dD]elete|_destroy|_decref|_unref|Py_X?DECREF)\w*|qDeleteAll)\s*\([^;]*\)"
-    r"|delete\s*(\[\s*\])?\s*[\w(*][^;]*);\s*$"
+    r"|delete(?![A-Z])\s*(\[\s*\])?\s*[\w(*][^;]*);\s*$"
 )
 _IDEMPOTENT = re.compile(r"^\s*(Py_CLEAR|([\w.>()-]+->)?deleteLater)\s*\([^;]*\);\s*$")  # harmless if repeated
 _CHILD = re.compile(r"^(?P<start>[^(]*?(?P<name>\w+)\s*=\s*new\s+\w+\s*\((?:.*(?=,))?),?\s*this\s*(?P<end>\);\s*)$")
