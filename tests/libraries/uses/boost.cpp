@@ -1,6 +1,6 @@
 // flags: -std=c++17
 // headers: boost/smart_ptr.hpp boost/smart_ptr/make_local_shared.hpp boost/smart_ptr/make_unique.hpp
-// headers: boost/any.hpp boost/function.hpp boost/optional.hpp
+// headers: boost/any.hpp boost/function.hpp boost/optional.hpp boost/unordered_map.hpp boost/unordered_set.hpp
 // headers: boost/move/make_unique.hpp boost/ptr_container/ptr_container.hpp boost/ptr_container/ptr_circular_buffer.hpp
 // headers: boost/ptr_container/ptr_unordered_set.hpp boost/ptr_container/ptr_unordered_map.hpp
 #include <boost/any.hpp>
@@ -21,6 +21,7 @@
 #include <boost/scoped_ptr.hpp>
 #include <boost/shared_array.hpp>
 #include <boost/smart_ptr/intrusive_ref_counter.hpp>
+#include <boost/unordered_map.hpp>
 #include <boost/weak_ptr.hpp>
 #include <cstdlib>
 
@@ -286,3 +287,20 @@ void wrong_any(void) {
     boost::any job = new Job;
     seen = boost::any_cast<Job *>(job)->id;
 } // expect: leak
+
+void right_unordered(void) {
+    boost::unordered_map<int, Job *> jobs;
+    jobs[1] = new Job;
+    jobs.emplace(2, new Job);
+    auto found = jobs.find(1);
+    if (found != jobs.end()) {
+        delete found->second;
+        jobs.erase(found);
+    }
+    for (auto &each : jobs) delete each.second;
+}
+void wrong_unordered(void) {
+    boost::unordered_map<int, Job *> jobs;
+    jobs[1] = new Job;
+    jobs.clear(); // expect: leak
+}
