@@ -42,8 +42,8 @@ void encodes_in_its_own_buffer(X509 *certificate)
 
 void encodes_in_a_given_buffer(X509 *certificate, unsigned char *buffer)
 {
-    i2d_X509(certificate, &buffer);
-} // known false: leak nothing says that the buffer is not null
+    i2d_X509(certificate, &buffer); // expect: leak escape
+}
 
 int forgets_the_encoding(X509 *certificate)
 {

@@ -34,8 +34,8 @@ void fills_temporaries(BN_CTX *context, const unsigned char *bytes)
 
 int forgets_a_new_number(const unsigned char *bytes)
 {
-    BIGNUM *number = BN_bin2bn(bytes, 4, NULL); // expect: leak escape
-    return number ? BN_num_bits(number) : 0;
+    BIGNUM *number = BN_bin2bn(bytes, 4, NULL);
+    return number ? BN_num_bits(number) : 0; // expect: leak
 }
 
 void forgets_the_text(void)

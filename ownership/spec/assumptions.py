@@ -56,7 +56,7 @@ def pointer_at(path: Path, parameters: Sequence[str]) -> str:
     """How an assumption names a path. A parameter goes by its position if its name will not do."""
     if path == RESULT:
         return "return"
-    name = parameters[path.root]
+    name = parameters[path.root] if path.root < len(parameters) else ""  # a variadic argument has none
     is_usable = name and name == quote(name, ("return",)) and parameters.count(name) == 1
     return f"{'*' * len(path.steps)}{name if is_usable else f'#{path.root + 1}'}"
 

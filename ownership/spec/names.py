@@ -10,7 +10,7 @@ _C_WORDS = SCALAR_WORDS | {"const", "volatile", "restrict", "__restrict", "exter
 
 TYPE_KEYWORDS = frozenset(
     {"own", "ref", "unknown", "blank", "nonnull", "noreturn", "version", "type", "family", "container", "borrows"}
-    | {"destroyer", "when", "throws", "namespace", "library", "model", "class", "fields", "inferred"}
+    | {"destroyer", "when", "if", "throws", "namespace", "library", "model", "class", "fields", "inferred"}
 )
 """The words that mean something else where a type may start."""
 

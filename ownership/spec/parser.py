@@ -24,7 +24,7 @@ from ownership.spec.read_types import Declared, read_declared, read_parameter, r
 from ownership.spec.scope import Scope
 from ownership.spec.shorthand import VOID, Abbreviated, borrower, expand
 from ownership.spec.syntax import Node
-from ownership.spec.vocabulary import Container, Outcome, Parameter, Signature, Specs
+from ownership.spec.vocabulary import EACH, Container, Outcome, Parameter, Signature, Specs
 
 
 class Source(NamedTuple):
@@ -144,7 +144,7 @@ def _check_names(nodes: list[Node], scope: Scope) -> None:
     _reject_duplicates((node.children[0] for node in distinct), "container", scope)
     # Only C++ has overloads, and a qualified name shows that C++ is meant.
     functions = (name for node in nodes for name in _function_names(node))
-    _reject_duplicates((name for name in functions if "::" not in name), "function", scope)
+    _reject_duplicates((name for name in functions if "::" not in name and EACH not in name), "function", scope)
 
 
 def _format_clauses(where: Node | None) -> list[Node]:
@@ -229,6 +229,8 @@ def _function(node: Node, scope: Scope) -> Signature:
         variadic=variadic,
         rest_escapes="unknown" in written_parameters.children,
     )
+    if body and all(outcome.special for outcome in signature.outcomes):
+        raise scope.error(body[-1], "an outcome with 'if' is a special case; expected one with 'when' for other calls")
     signature = expand(Abbreviated(signature, [parameter.mode for parameter in parameters], result.mode))
     return StateReader(reader).added(signature, requires, body)
 

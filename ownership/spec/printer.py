@@ -114,7 +114,9 @@ def _bare(name: str, arity: int) -> Container:
 
 def _family(family: Family) -> str:
     states = f" states({', '.join(map(quote, family.states))})" if family.states else ""
-    return f"family {quote(family.name)}{' resource' * family.resource}{' counted' * family.counted}{states};"
+    standard = f" standard({family.standard})" * (family.standard >= 0)
+    traits = " resource" * family.resource + " counted" * family.counted + " floating" * family.floating
+    return f"family {quote(family.name)}{traits}{standard}{states};"
 
 
 def _container(container: Container, variables: AbstractSet[str]) -> str:
@@ -171,7 +173,8 @@ def _parts(signature: Signature, writer: BehaviourWriter) -> Iterator[str]:
         yield f"requires ({' && '.join(map(writer.requirement, signature.requires))})"
     several = len(signature.outcomes) > 1
     for outcome in signature.outcomes:
-        guard = f"when ({' && '.join(map(writer.test, outcome.guard))})" if outcome.guard or several else ""
+        word = "if" if outcome.special else "when"
+        guard = f"{word} ({' && '.join(map(writer.test, outcome.guard))})" if outcome.guard or several else ""
         if outcome.throws:
             guard = f"throws {guard}" if outcome.guard else "throws"
         if several or _needs_block(outcome):

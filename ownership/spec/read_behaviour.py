@@ -89,7 +89,8 @@ class BehaviourReader:
         effects = tuple(each for each in read if not isinstance(each, Loan))
         loans = tuple(each for each in read if isinstance(each, Loan))
         calls_back = any(each.data == "call_back" for each in statements)
-        return Outcome(tests, effects, throws is not None, loans=loans, calls_back=calls_back)
+        special = guard is not None and guard.data == "special"
+        return Outcome(tests, effects, throws is not None, loans=loans, calls_back=calls_back, special=special)
 
     def test(self, node: Node) -> Test:
         left, comparison, right = node.children
@@ -142,7 +143,7 @@ class BehaviourReader:
             test = self.test(node)
         else:
             left, mask, comparison, right = node.children
-            test = Test(self.path(left), comparison.children[0].value, _number(right), _number(mask))
+            test = Test(self.path(left), comparison.children[0].value, read_number(right), read_number(mask))
             if test.mask <= 0:
                 raise self.scope.error(mask, "expected a mask that is positive")
         if test.left.root == RETURN or isinstance(test.right, Path):
@@ -185,7 +186,7 @@ class BehaviourReader:
     def _operand(self, node: Node | Token) -> int | Path:
         word = self._bare(node)
         if isinstance(word, Token) and word.type == "NUMBER":
-            return _number(word)
+            return read_number(word)
         return 0 if word == "NULL" else self.path(word)
 
     def _bare(self, node: Node | Token) -> Node | Token:
@@ -214,7 +215,7 @@ class BehaviourReader:
             case "load", [_, inner]:
                 return self.path(inner), True
             case "inside", [inner, index]:
-                return _then(self.path(inner), Step.INSIDE if index is None else _number(index)), True
+                return _then(self.path(inner), Step.INSIDE if index is None else read_number(index)), True
             case "arrow", [inner, first, second]:
                 return _then(self.path(inner), _field(first, second)), True
             case "dot", [inner, first, second]:
@@ -239,7 +240,7 @@ class BehaviourReader:
         return self.parameters.index(name)
 
 
-def _number(token: Token) -> int:
+def read_number(token: Token) -> int:
     return int(token, 16 if "x" in token.lower() else 10)
 
 

@@ -5,6 +5,7 @@ what happens to ownership. `own` on a parameter or a result is shorthand for an 
 outcome, so it does not appear in the types here.
 """
 
+from collections.abc import Callable, Sequence
 from enum import Enum, StrEnum
 
 from msgspec import Struct, field
@@ -244,6 +245,12 @@ def moved_by(effect: Effect) -> Path | None:
     return effect.path if isinstance(effect, Take) else None
 
 
+def block_copied_by(effect: Effect) -> Path | None:
+    """The parameter `p` of `escape p[];`, whose bytes go out of sight though the block does not."""
+    is_copied = isinstance(effect, Escape) and effect.path.steps == (Step.INSIDE, Step.LOAD)
+    return Path(effect.path.root) if isinstance(effect, Escape) and is_copied else None
+
+
 class Loan(_Value, frozen=True):
     """`borrow p from q;`: `p` points into what the lender `q` keeps. With no path, `invalidate q;` ends all its loans.
 
@@ -290,6 +297,17 @@ class Outcome(_Value, frozen=True, cache_hash=True):
     states: tuple[State, ...] = ()  # what holds afterwards
     loans: tuple[Loan, ...] = ()
     calls_back: bool = False  # it may run the callbacks that were given to earlier calls
+    special: bool = False  # `if (tests)`: it applies only where its guard is known to hold, and then the plain do not
+
+
+def applicable(outcomes: Sequence[Outcome], holds: Callable[[Test], bool]) -> list[int]:
+    """The numbers of the outcomes that a call may have, given which tests on its arguments are known to hold."""
+    special = [
+        number
+        for number, outcome in enumerate(outcomes)
+        if outcome.special and all(test.left.root == RETURN or holds(test) for test in outcome.guard)
+    ]
+    return special or [number for number, outcome in enumerate(outcomes) if not outcome.special]
 
 
 class Parameter(_Value, frozen=True):
@@ -327,6 +345,8 @@ class Family(_Value, frozen=True):
     resource: bool = False  # something other than memory
     counted: bool = False
     states: tuple[str, ...] = ()  # a new one is in the first, unless its outcome says otherwise
+    floating: bool = False  # a new one belongs to whatever first keeps it
+    standard: int = -1  # the handles up to this number are meant to stay open
 
 
 class Trait(StrEnum):
@@ -446,6 +466,9 @@ class Specs(Struct):
             self.libraries | base.libraries,
             base.assumptions + self.assumptions,
         )
+
+    def is_floating(self, family: str | None) -> bool:
+        return family in self.families and self.families[family].floating
 
     def declared_at(self, place: Place) -> Signature | Container | Fields | Family | None:
         """What is in force under a place's name. None for a model."""

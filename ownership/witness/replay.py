@@ -12,7 +12,7 @@ from msgspec.structs import replace
 from ownership.findings.claims import Claim, Edge
 from ownership.findings.warning import Kind
 from ownership.ir.operations import Call, Items, Operation, Store
-from ownership.spec.vocabulary import Escape, Give, Outcome, Path, Take
+from ownership.spec.vocabulary import Escape, Give, Outcome, Path, Take, block_copied_by
 from ownership.symbolic import memory
 from ownership.symbolic.calls.site import Site
 from ownership.symbolic.faults import KINDS, Breach, Culprit, Use
@@ -131,6 +131,8 @@ class Replay(Run):
             self.goal.update(state, replace(account, references=account.references + 1))
         elif isinstance(value, Term) and self.goal.follows_objects and (self.origins or not self.claim.made_at):
             known = self.world.program.specs.families.get(family or "")
+            if known and known.floating and not self.origins:
+                return
             is_resource = known is not None and known.resource
             is_handle = is_resource and type(self.step) is Call and not self.step.returns.target
             self.goal.open(state, Account(value.base, 1, is_real=True, is_handle=is_handle))
@@ -154,6 +156,9 @@ class Replay(Run):
         containers = [Path(n) for n, target in enumerate(targets) if target and self.layout.container(target.record)]
         for effect in outcome.effects:
             match effect:
+                case Take(path, family=family, maybe=maybe) if self.world.program.specs.is_floating(family):
+                    if not maybe or self._floats(value_of(path)):
+                        memory.lose_sight(state, [value_of(path)])
                 case Take(path, maybe=True):
                     memory.lose_sight(state, [value_of(path)])
                 case Take(path, True, family, shallow):  # outright; if `shallow`, it frees the block alone
@@ -170,11 +175,16 @@ class Replay(Run):
                     self.acquire(state, value, None)
                 case Give(path, True):
                     self.goal.retain(state, value_of(path))
-                case Escape(path):
+                case Escape(path) if not block_copied_by(effect):
                     memory.lose_sight(state, [value_of(path)])
+        if state.ledger.accounts:
+            memory.lose_sight(state, list(filter(self._floats, site.arguments[1:])))  # the callee may sink them
         if state.ledger.accounts and (signature := self.world.program.spec(site.callee)):
             memory.lose_sight(state, site.arguments[len(signature.parameters) :] if signature.rest_escapes else ())
             self.narrator.declined(state, site, signature, outcome)
+
+    def _floats(self, value: Value) -> bool:
+        return isinstance(value, Term) and self.world.program.specs.is_floating(value.birth.family)
 
     def _is_followed(self, given: Value) -> bool:
         """Whether to follow an object that was there before, and of which a callee now gives a reference."""

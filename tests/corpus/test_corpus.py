@@ -16,7 +16,7 @@ ROOT = Path(__file__).resolve().parents[2]
 CORPUS = ROOT / "corpus"
 PROGRAMS = sorted(path for path in CORPUS.glob("*/*") if path.suffix in (".c", ".cpp") or path.is_dir())
 # By how the name of an included header starts.
-PACKAGES = {"glib": "gobject-2.0", "openssl/": "openssl", "Python.h": "python3"}
+PACKAGES = {"glib": "gobject-2.0", "gtk/": "gtk+-3.0", "openssl/": "openssl", "Python.h": "python3"}
 
 
 def files_of(program, *suffixes):

@@ -66,6 +66,12 @@ class Uses(NamedTuple):
     def flags(self):
         return [*self.setting("flags"), *self._configured("--cflags")]
 
+    def with_all_headers(self):
+        """A new file that includes the library's headers."""
+        source = Path(f"all{self.file.suffix}")
+        source.write_text("".join(f"#include <{header}>\n" for header in self.setting("headers")))
+        return source
+
     def verdicts(self, folder):
         """What AddressSanitizer makes of each use, with what the run printed."""
         program, environment = self._built(folder), dict(each.split("=", 1) for each in self.setting("environment"))

@@ -1,6 +1,7 @@
 """The shipped specs against the real libraries: their headers, and what their code does under AddressSanitizer."""
 
 import re
+import subprocess
 from pathlib import Path
 
 import expectations
@@ -13,6 +14,8 @@ from ownership.driver.settings import Settings
 from ownership.driver.spec_check import check_specs
 from ownership.spec import libraries
 from ownership.spec.checking.problems import Fault
+from ownership.spec.loader import load
+from ownership.spec.mentions import families_in
 
 EVERY = list(harness.every())
 SEVERAL = list(harness.versions(Path(__file__).with_name("several.c")))
@@ -46,13 +49,21 @@ def test_the_run_shows_what_is_marked(used, tmp_path):
 
 @pytest.mark.parametrize("used", [each for each in EVERY if each.setting("headers")], ids=str)
 def test_the_specs_fit_the_headers(used):
-    source = f"all{used.file.suffix}"
-    Path(source).write_text("".join(f"#include <{header}>\n" for header in used.setting("headers")))
-    shipped = [file.stem for file in libraries.files_of(used.file.stem)]
-    checked = check_specs([], shipped, Settings([Path(source)], flags=used.flags(), jobs=1))
+    shipped = used.setting("specs") or [file.stem for file in libraries.files_of(used.file.stem)]
+    checked = check_specs([], shipped, Settings([used.with_all_headers()], flags=used.flags(), jobs=1))
     assert not checked.coverage.files_failed
+    assert checked.declarations
     absent = re.compile("|".join(used.setting("absent")))
     problems = [
         each for each in checked.problems if not (each.fault is Fault.UNDECLARED and absent.fullmatch(each.name))
     ]
     assert [f"{Path(each.at.file).name}:{each.at.line}: {each.message}" for each in problems] == []
+
+
+def test_functions_that_set_a_gerror_say_so():
+    silent, signatures = set(), load().signatures
+    for used in (each for each in EVERY if each.file.stem in ("glib", "gtk")):
+        text = subprocess.check_output(["gcc", "-E", "-P", *used.flags(), used.with_all_headers()], text=True)
+        setters = signatures.keys() & re.findall(r"(\w+) *\([^;()]*GError *\*\*", text)
+        silent |= {name for name in setters if "gerror" not in families_in(signatures[name])}
+    assert silent == {"g_prefix_error", "g_prefix_error_literal", "g_key_file_to_data"}

@@ -21,7 +21,7 @@ def error_of(text):
     ("marked", "message"),
     [
         ("void f(int a)@", "found the end of the file"),
-        ("void f(int a) @void g();", "expected '{', 'where', 'when', 'throws', 'requires' or ';', found 'void'"),
+        ("void f(int a) @void g();", "expected '{', 'where', 'when', 'throws', 'requires', 'if' or ';', found 'void'"),
         ("void f(int a) @wher { };", "did you mean 'where'?"),
         ("void f(int a,@);", "expected a type or '...', found ')'"),
         ("void f(onw char @*p);", "found '*'; did you mean 'own'?"),

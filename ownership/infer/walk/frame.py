@@ -54,6 +54,9 @@ class Frame:
         self.reductions: set[Symbol] = set()  # numbers like `size - n`, by which a `resize` is seen to shrink
         self.masks: dict[Symbol, tuple[Symbol, int]] = {}  # the operands of each number like `flags & 4`
         self.texts: dict[Symbol, tuple[Ref, int]] = {}  # for a result like `strcmp`'s, the text and the literal
+        self.floating: set[Symbol] = set()  # the new objects of floating families
+        self.sunk: set[Symbol] = set()  # the borrowed objects that have replaced them
+        self.vacated: set[str | None] = set()  # the families of which it may have released a standard handle
         self.behaviours: dict[tuple[str, ...], Behaviours] = {}  # of the functions that a call may reach
         self._amounts: dict[int, Linear] = {}  # a cache of `FieldOwnership.amount`
         self._instances: dict[tuple[CallSite, str], Instance] = {}

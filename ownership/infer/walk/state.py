@@ -33,6 +33,7 @@ class Account(Struct, frozen=True):
     escape: Event | None = None  # where it went out of the model's sight
     blank: bool = False  # its memory holds no pointers, except in the tracked cells and the `filled` slots
     filled: frozenset[Slot] = frozenset()  # the slots of a blank object that may hold untracked pointers
+    length: tuple[Slot, int] | None = None  # how many elements a filled slot has, if each insertion was seen
     element_of: tuple[Symbol, Slot] | None = None  # the container that it is still in, and the slot
     flag_tests: frozenset[Location] = frozenset()  # the latest branch on a number inside it: `if (s->on_heap)`
     holder_tests: frozenset[Location] = frozenset()  # the `flag_tests` of its holder, when that dropped it

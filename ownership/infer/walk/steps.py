@@ -5,7 +5,7 @@ from math import inf, prod
 from typing import Any
 
 from ownership.infer.structure.shapes import Shape
-from ownership.infer.walk.calls import invoke, results, unseen
+from ownership.infer.walk.calls import containers, invoke, results, unseen
 from ownership.infer.walk.calls.application import CallResult, Invocation
 from ownership.infer.walk.conditions import compute, masked, offset
 from ownership.infer.walk.ledger import Priority, Reason, Rule
@@ -13,6 +13,7 @@ from ownership.infer.walk.memory import (
     copies,
     detaching,
     elements,
+    floating,
     handles,
     intrusive_lists,
     items,
@@ -50,6 +51,8 @@ from ownership.symbolic.ranges import NULL, Range
 
 def step(state: State, operation: Operation) -> list[State]:
     """The states after an operation. There may be several after a call, or none. `state` must not be used again."""
+    if state.frame.floating:
+        floating.before(state, operation)
     ends = _STEPS[type(operation)](state, operation)
     return [state] if ends is None else ends
 
@@ -78,6 +81,7 @@ def _offset(state: State, operation: Offset) -> None:
 
 def _call(state: State, operation: Call) -> list[State]:
     handles.track_tested(state, operation)
+    handles.escape_moved(state, operation)
     links = detaching.before_call(state, operation)
     ends = _with_results(invoke.call(state, operation), operation)
     for after in ends:
@@ -192,6 +196,8 @@ def _converted(state: State, operation: Assign) -> Value:
 def _store(state: State, operation: Store) -> None:
     """Apply a store, having noted what it may mean: a variable's name, a shorter array, or a reference count."""
     address, value = state.value(operation.address), state.value(operation.source)
+    if isinstance(address, Ref) and address.symbol.origin is not Origin.STACK:
+        value = containers.split_off(state, value, operation.at)
     if isinstance(address, Ref) and state.frame.is_plain_local(address):
         _name_object(state, value, address.symbol.name)
     elif isinstance(address, Ref) and operation.pointer:

@@ -12,12 +12,14 @@ from typing import NamedTuple
 
 from ownership.infer.structure.shapes import Slot
 from ownership.infer.walk import annotated
+from ownership.infer.walk.calls.containers import split_off
 from ownership.infer.walk.conditions import assume
 from ownership.infer.walk.extents import extent
 from ownership.infer.walk.frame import Frame
 from ownership.infer.walk.memory import (
     copies,
     detaching,
+    floating,
     intrusive_lists,
     iteration,
     keepers,
@@ -297,7 +299,8 @@ class Walker:
     def _return(self, state: State, terminator: Return, block: int) -> None:
         """End the function's variables, check all that callers cannot reach, and record an exit."""
         self._frame.loops = ()
-        value = None if terminator.value is None else state.value(terminator.value)
+        floating.sink(state, [state.registers.get(terminator.value)] if isinstance(terminator.value, str) else [])
+        value = None if terminator.value is None else split_off(state, state.value(terminator.value), terminator.at)
         event = Event(Verb.THROW if terminator.raises else Verb.RETURN, terminator.at)
         for symbol, record in self._unfinished() if terminator.raises else ():
             lifetime.drop_members(state, symbol, record, event)

@@ -35,7 +35,7 @@ def declaration_problems(places: Sequence[Place], specs: Specs, catalogue: Catal
             yield from pointer_problems(place, *member, catalogue)
         elif (
             place.topic is Topic.FUNCTION
-            and not (is_pattern(name) or place.key.endswith((EACH, AFTER)) or name.startswith(UNIT))
+            and not (is_pattern(name) or name.endswith((EACH, AFTER)) or name.startswith(UNIT))
             and (name in catalogue.functions or name not in made_up)
         ):
             yield from function_problems(place, specs.signatures[place.key], specs, catalogue)

@@ -23,6 +23,8 @@ class Families:
         for signature in shipped.signatures.values():
             function = functions.get(signature.name)
             for position, family in _families_at(signature):
+                if shipped.is_floating(family):  # it tells how an object starts, whatever its type
+                    continue
                 if function is None:
                     self._known[_pointee(signature, position)].add(family)
                 elif position < len(function.parameters):  # a spec may say `gpointer` where the file has the type

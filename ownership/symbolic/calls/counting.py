@@ -21,9 +21,9 @@ def add_reference(state: State, value: Value) -> None:
             del state.typestates[value]
 
 
-def is_counted(state: State, value: Value) -> bool:
-    """Whether the path knows every reference to an object of a counted family."""
-    typestate = state.typestates.get(value) if isinstance(value, Term) and value.birth.family else None
+def is_counted(state: State, value: Term) -> bool:
+    """Whether the path knows every reference to an object."""
+    typestate = state.typestates.get(value)
     return typestate is not None and typestate.state == COUNTED and value not in state.escaped
 
 

@@ -22,6 +22,7 @@ from ownership.spec.vocabulary import (
     State,
     Take,
     Variable,
+    block_copied_by,
 )
 from ownership.symbolic.state import CLOSED, FREED
 from ownership.symbolic.world import World
@@ -32,7 +33,8 @@ _VOID_POINTER = Pointer(Named("void"))
 class SpecSummary(NamedTuple):
     releases: list[list[tuple[Path, str]]]  # by outcome: what it releases, and the typestate that results
     handed_over: list[list[Path]]  # by outcome: what the callee keeps
-    dropped: list[list[Path]]  # by outcome: those of them that are counted references, which it only drops
+    dropped: list[list[Take]]  # by outcome: the takes of counted references that it only drops
+    copied_out: list[list[Path]]  # by outcome: the blocks whose bytes escape, with the pointers among them
     released: frozenset[int]  # the parameters that some outcome releases
     unused: frozenset[int]  # the parameters that may be only a key or user data, so need not be live
     untouched: frozenset[int]  # the parameters that it does not write through
@@ -59,7 +61,7 @@ def _summarise(world: World, signature: Signature) -> SpecSummary:
         for outcome, released in zip(signature.outcomes, releases, strict=True)
     ]
     dropped = [
-        [take.path for take in outcome.effects if type(take) is Take and _only_drops(world, signature, outcome, take)]
+        [take for take in outcome.effects if type(take) is Take and _only_drops(world, signature, outcome, take)]
         for outcome in signature.outcomes
     ]
     released = frozenset(path.root for pairs in releases for path, _ in pairs if not path.steps)
@@ -77,6 +79,7 @@ def _summarise(world: World, signature: Signature) -> SpecSummary:
         releases=releases,
         handed_over=handed_over,
         dropped=dropped,
+        copied_out=[list(filter(None, map(block_copied_by, outcome.effects))) for outcome in signature.outcomes],
         released=released,
         unused=untyped - released,
         # A container's function only stores or compares the elements and keys that it is given, as a parent does.
@@ -90,7 +93,7 @@ def _summarise(world: World, signature: Signature) -> SpecSummary:
 
 
 def _given_up(outcome: Outcome) -> list[Path]:
-    return [effect.path for effect in outcome.effects if isinstance(effect, (Take, Escape))]
+    return [each.path for each in outcome.effects if isinstance(each, (Take, Escape)) and not block_copied_by(each)]
 
 
 def _releases(world: World, signature: Signature, outcome: Outcome) -> list[tuple[Path, str]]:

@@ -56,8 +56,8 @@ def apply_spec(run: Run, state: State, site: Site, signature: Signature) -> list
     call.pass_arguments()
     possible = [
         number
-        for number, outcome in enumerate(signature.outcomes)
-        if (site.step.raised or not outcome.throws) and call.may_take(outcome)
+        for number in spec.applicable(signature.outcomes, call.holds)
+        if (site.step.raised or not signature.outcomes[number].throws) and call.may_take(signature.outcomes[number])
     ]
     if not possible:
         run.stopped.append(state.edges)
@@ -165,8 +165,8 @@ class _Call:
     def _fails(self, tests: tuple[spec.Test, ...]) -> bool:
         return any(decide(self._state, self._test(test)) is False for test in tests)
 
-    def _holds(self, tests: tuple[spec.Test, ...]) -> bool:
-        return all(decide(self._state, self._test(test)) for test in tests)
+    def holds(self, test: spec.Test) -> bool:
+        return decide(self._state, self._test(test)) is True
 
     def may_take(self, outcome: spec.Outcome) -> bool:
         return not self._fails(tuple(test for test in outcome.guard if not _on_result(test)))
@@ -174,7 +174,7 @@ class _Call:
     def follow(self, number: int, among_several: bool) -> bool:
         """Apply outcome `number` to the path. Return False if the path cannot take it."""
         run, state, site, outcome = self._run, self._state, self._site, self._signature.outcomes[number]
-        applying = (loan for loan in outcome.loans if self._holds(loan.when))
+        applying = (loan for loan in outcome.loans if all(map(self.holds, loan.when)))
         lent = [(loan.path, loans.lender_at(state, loan.lender, self._value)) for loan in applying]
         if not all(assume(state, self._test(test)) for test in outcome.guard if not _on_result(test)):
             return False
@@ -193,6 +193,8 @@ class _Call:
             outcome = replace(outcome, effects=tuple(effect for effect in outcome.effects if effect not in left))
         given_up = (path for path in self._summary.handed_over[number] if all(path != take.path for take in left))
         handed = list(map(self._value, given_up))
+        for path in self._summary.copied_out[number]:
+            memory.lose_contents(state, self._value(path))
         dropped = [] if routine else self._count_references(outcome, number)
         stores = [
             (self._value(Path(effect.target.root, effect.target.steps[:-1])), self._source(effect, outcome))
@@ -247,18 +249,19 @@ class _Call:
         if not state.typestates:
             return []
         given = [self._value(effect.path) for effect in outcome.effects if type(effect) is spec.Give]
-        dropped = [self._value(path) for path in self._summary.dropped[number]]
+        takes = {self._value(take.path): take.family for take in self._summary.dropped[number]}
+        dropped = [value for value in takes if isinstance(value, Term) and value.birth.family == takes[value]]
         for value in given:
             counting.add_reference(state, value)
         # A spec need not say that a function keeps a reference of its own. It may, if it has an object to keep it in.
         passed = zip(site.arguments, site.step.arguments, site.declared(self._run), strict=True)
         objects = [(value, declared) for value, argument, declared in passed if _is_object(argument.type)]
         if (len(objects) > 1 or self._summary.allocates) and not outcome.loans:
-            kept = [value for value, declared in objects if not (is_read_only(declared) or value in (*given, *dropped))]
+            kept = [value for value, declared in objects if not (is_read_only(declared) or value in (*given, *takes))]
             counting.may_be_retained(state, kept)
             for value in kept:
                 counting.add_reference(state, value)
-        return [value for value in dropped if isinstance(value, Term) and counting.is_counted(state, value)]
+        return [value for value in dropped if counting.is_counted(state, value)]
 
     def _describe(self, outcome: spec.Outcome) -> str:
         """The note that tells this outcome from the others. It is empty unless the call throws or gives 0."""

@@ -396,7 +396,7 @@ class Execution(Machine):
         if isinstance(value, Term) and value.sort is Sort.NEW and type(step := self.step) is ir.Call:
             self._allocations[value.base] = self._now
             known = self.world.program.specs.families.get(family or "")
-            if self.is_sure and not (known and known.resource):
+            if self.is_sure and not (known and (known.resource or known.floating)):
                 self._owed[value.base] = None
             assume(state, (value, NATURAL if step.returns.kind is TypeKind.NUMBER and step.result else NONZERO))
 

@@ -1,6 +1,11 @@
 // The C++ standard library.
 // flags: -std=c++20
 // link: -pthread
+// specs: cpp std-*
+// headers: algorithm any array atomic condition_variable deque forward_list fstream functional future iterator list map
+// headers: memory memory_resource mutex new numeric optional queue ranges set span sstream stack string string_view
+// headers: thread tuple unordered_map unordered_set utility variant vector coroutine filesystem
+// absent: std::ranges::[\w:]+ std::__basic_node_handle std::__insert_return_type std::__fs::.* std::unreachable
 #include <algorithm>
 #include <any>
 #include <cstdio>

@@ -5,9 +5,12 @@ from msgspec.structs import replace
 from ownership.infer.structure.shapes import ARRAY, Slot
 from ownership.infer.walk.calls.application import Application
 from ownership.infer.walk.memory import elements, lifetime, loads, removal
-from ownership.infer.walk.state import State
-from ownership.infer.walk.values import Index, Ref, Value, Verb
-from ownership.spec.vocabulary import Action, Elements, Owns, Path
+from ownership.infer.walk.state import State, releases_in
+from ownership.infer.walk.values import Event, Index, Origin, Ref, Symbol, Value, Verb
+from ownership.ir.types import Location
+from ownership.program.layout import Role
+from ownership.solver.linear import ONE
+from ownership.spec.vocabulary import Action, Elements, Owns, Path, Set, Take, Variable
 
 
 def change_elements(state: State, application: Application, changes: list[Elements], before: dict[Path, Value]) -> None:
@@ -30,13 +33,15 @@ def change_elements(state: State, application: Application, changes: list[Elemen
             if (mark := state.marks.get((container.symbol, slot))) and _is_subrange(state, application, container):
                 state.marks[container.symbol, slot] = replace(mark, unproven=True)
         elif effect.action in (Action.REMOVE, Action.STEAL):
-            removal.remove(state, container, slot, by_destroyer, application.event(Verb.REMOVE, subject))
+            if not returns_removed(application, effect.variable):
+                event, chosen = application.event(Verb.REMOVE, subject), _inserted_here(state, application, slot)
+                removal.remove(state, container, slot, by_destroyer, event, chosen=chosen)
         elif effect.action is Action.DISPLACE:
             removal.displace(state, container, slot, by_destroyer, application.event(Verb.REMOVE, subject))
         elif effect.action is Action.EMPTY and not state.holds_nothing(container.symbol, slot):
             untrack_slot(state, container, slot)
             elements.note_empty(state, container.symbol, slot, application.event(Verb.REMOVE, subject))
-        elif effect.action in (Action.CLEAR, Action.ABANDON):
+        elif effect.action in (Action.CLEAR, Action.ABANDON) and not _outlives(state, application, effect, container):
             untrack_slot(state, container, slot)
             removal.clear(state, container, slot, by_destroyer, application.event(Verb.FREE_HOLDER, subject))
     # A callee like `g_list_free` takes a container whose elements must not own, which is to drop them all.
@@ -50,6 +55,61 @@ def change_elements(state: State, application: Application, changes: list[Elemen
                 else:
                     untrack_slot(state, container, slot)
                     removal.clear(state, container, slot, False, event)
+
+
+def returns_removed(application: Application, variable: str) -> bool:
+    """Whether a spec's result is the element that it removes, and the caller uses that."""
+    result = application.signature.result
+    is_element = isinstance(result, Variable) and result.name == variable and application.invocation.result_is_used
+    is_assigned = any(isinstance(effect, Set) for effect in application.summary.effects)
+    return is_element and not (application.inferred or is_assigned) and application.changes(variable, Action.REMOVE)
+
+
+def _inserted_here(state: State, application: Application, slot: Slot) -> Symbol | None:
+    """The element that a spec removes, if none was looked at: one that the function has inserted, and still holds."""
+    if application.inferred or removal.peeked(state, slot):
+        return None
+    live = state.frame.flow.live_after.get(id(state.frame.operation), ())
+    held = (*application.invocation.arguments, *(value for name, value in state.registers.items() if name in live))
+    for symbol in filter(None, map(state.object_of, held)):
+        if any(event.verb is Verb.STORE and event.slot is slot for event in state.account(symbol).history[-1:]):
+            return symbol
+    return None
+
+
+def _outlives(state: State, application: Application, effect: Elements, container: Ref) -> bool:
+    """Whether a callee drops a reference to a container which is not its last, since the function has added one."""
+    history = state.account(container.symbol).history
+    added = sum(event.verb is Verb.RETAIN for event in history) - len(releases_in(history))
+    takes = (each for each in application.summary.effects if isinstance(each, Take) and each.path == effect.path)
+    families = (state.frame.program.specs.families.get(take.family or "") for take in takes)
+    return added > 0 and any(family and family.counted for family in families)
+
+
+def split_off(state: State, value: Value, at: Location) -> Value:
+    """A value that is handed on. The nodes of a local container, as in `queue.head`, leave it as a new list."""
+    frame = state.frame
+    if not (isinstance(value, Ref) and value.symbol.origin is Origin.STACK and value.indexed and not value.fields):
+        return value
+    holder = value.symbol
+    if not frame.layout.container(holder.exact_record):
+        return value
+    nodes = state.fresh((at, holder), Origin.ALLOCATED, at, holder.shape)
+    state.update(nodes, balance=ONE)
+    for slot in frame.shapes.contents(holder.shape.find(), holder.exact_record):
+        untrack_slot(state, Ref(holder), slot)
+        if mark := state.marks.get((holder, slot)):
+            state.marks[nodes, slot] = mark
+        elements.note_empty(state, holder, slot, Event(Verb.REMOVE, at, holder.label))
+    return Ref(nodes)
+
+
+def follow_elements(state: State, member: Ref, array: Ref) -> None:
+    """Make the pointers to a container's elements, which were read from `member`, point to the `array` that it left."""
+    role = state.frame.layout.role(member.field) if member.field else None
+    for register, held in state.registers.items() if role and role[0] is Role.ELEMENTS else ():
+        if isinstance(held, Ref) and held.within(member):
+            state.registers[register] = Ref(array.symbol, held.steps[len(member.steps) :])
 
 
 def _is_subrange(state: State, application: Application, array: Ref) -> bool:

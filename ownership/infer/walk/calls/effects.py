@@ -8,9 +8,10 @@ from ownership.infer.walk.calls.application import Application
 from ownership.infer.walk.calls.order import OrderedEffects, address_of, in_order
 from ownership.infer.walk.conditions import assume
 from ownership.infer.walk.ledger import Priority, Reason, Rule
-from ownership.infer.walk.memory import aliasing, copies, elements, intrusive_lists, removal, stores
+from ownership.infer.walk.memory import aliasing, copies, elements, floating, handles, intrusive_lists, removal, stores
 from ownership.infer.walk.state import State
 from ownership.infer.walk.values import Event, Origin, Ref, Symbol, Value, Verb
+from ownership.ir.operations import NEGATED
 from ownership.ir.types import TypeKind
 from ownership.spec.vocabulary import (
     RESULT,
@@ -26,6 +27,8 @@ from ownership.spec.vocabulary import (
     Set,
     Step,
     Take,
+    Test,
+    block_copied_by,
 )
 
 
@@ -45,6 +48,13 @@ def admits(state: State, application: Application, outcome: Outcome) -> bool:
     return True
 
 
+def holds(state: State, application: Application, test: Test) -> bool:
+    """Whether a test on the arguments is known to hold."""
+    left = application.resolve(state, test.left)
+    right = test.right if isinstance(test.right, int) else application.resolve(state, test.right)
+    return not assume(state.fork(), left, NEGATED[test.comparison], right)
+
+
 def _is_foreseen(state: State, application: Application, outcome: Outcome, position: int) -> bool:
     """Whether the callee allocates if an argument is null, and the caller's own test shows that it may be."""
     allocates = any(isinstance(effect, Set) and isinstance(effect.source, New) for effect in outcome.effects)
@@ -58,8 +68,10 @@ def apply(state: State, application: Application, outcome: Outcome, modified: fr
     slots that the callee fills beyond the reach of those paths.
     """
     ordered = in_order(outcome)
+    member: Value = 0
     if ordered.others and not application.inferred:
-        ordered = in_order(outcome := _with_unread_member_as_new(state, application, outcome))
+        outcome, member = _with_unread_member_as_new(state, application, outcome)
+        ordered = in_order(outcome)
     if state.marks:
         elements.refill(state, modified)
     before = {path: application.resolve(state, path) for path in ordered.paths} if ordered.paths else {}
@@ -72,6 +84,10 @@ def apply(state: State, application: Application, outcome: Outcome, modified: fr
         match effect:
             case Give(path) if path in before:
                 _give(state, application, effect, before[path])
+            case Escape(path) if application.inferred and block_copied_by(effect):
+                _escape(state, application, path, application.resolve(state, path))
+            case Escape() if block := block_copied_by(effect):
+                _copy_out(state, application, block)
             case Escape(path) if path in before:
                 _escape(state, application, path, before[path])
             case Overwrite():
@@ -79,10 +95,13 @@ def apply(state: State, application: Application, outcome: Outcome, modified: fr
     if ordered.writes and application.inferred:
         _doubt_order(state, application, ordered, before)
     for take, is_replaced in _distinct(conditional.decided(state, application, ordered.takes), before):
+        take = replace(take, maybe=True) if _is_partial(state, take, before, outcome) else take
         _take(state, application, take, before, is_replaced and application.inferred)
     result = 0 if outcome.throws else results.result(state, application, outcome, before)
     if result is None:
         return None
+    if isinstance(member, Ref) and isinstance(result, Ref):
+        containers.follow_elements(state, member, result)
     assigned: set[Ref | None] = set()
     for write in ordered.writes:
         assigned.add(results.assign(state, application, write, before, result))
@@ -101,6 +120,13 @@ def apply(state: State, application: Application, outcome: Outcome, modified: fr
         aliasing.note_modified(state, modified, holders, invocation.at, spare=assigned)
         intrusive_lists.note_unlinked(state, unlinked, invocation.arguments, holders, invocation.at)
     return result
+
+
+def _is_partial(state: State, take: Take, before: dict[Path, Value], outcome: Outcome) -> bool:
+    """Whether a callee that leaves its argument usable is given an address inside a resource, as to unmap its end."""
+    family = state.frame.program.specs.families.get(take.family or "")
+    is_inside = isinstance(value := before.get(take.path), Ref) and value.indexed and bool(family and family.resource)
+    return is_inside and any(said.path == take.path and Quality.KEPT in said.names for said in outcome.states)
 
 
 def _doubt_order(state: State, application: Application, ordered: OrderedEffects, before: dict[Path, Value]) -> None:
@@ -141,15 +167,15 @@ def _distinct(takes: list[tuple[Take, bool]], before: dict[Path, Value]) -> list
     return found
 
 
-def _with_unread_member_as_new(state: State, application: Application, outcome: Outcome) -> Outcome:
-    """Rewrite an outcome that returns a member, so that it returns a new object if the caller never read that."""
+def _with_unread_member_as_new(state: State, application: Application, outcome: Outcome) -> tuple[Outcome, Value]:
+    """An outcome that returns a new object in place of a member which is not tracked, and that member's address."""
     for given in (effect for effect in outcome.effects if isinstance(effect, Give)):
         if given.path.steps and (returned := Set(RESULT, given.path)) in outcome.effects:
             cell = application.resolve(state, address_of(given.path))
             if cell not in state.cells and cell not in state.cached:
                 rest = (effect for effect in outcome.effects if effect not in (given, returned))
-                return replace(outcome, effects=(*rest, Set(RESULT, New(given.share, given.family))))
-    return outcome
+                return replace(outcome, effects=(*rest, Set(RESULT, New(given.share, given.family)))), cell
+    return outcome, 0
 
 
 def _escape(state: State, application: Application, path: Path, value: Value) -> None:
@@ -165,6 +191,13 @@ def _escape(state: State, application: Application, path: Path, value: Value) ->
     is_container = is_routine and not path.steps and type_ and type_.record in drafted.holders
     for symbol in reached[1:] if is_container else reached:
         state.note_escape(Ref(symbol), application.event(Verb.PASS_UNKNOWN if application.inferred else Verb.KEEP))
+
+
+def _copy_out(state: State, application: Application, block: Path) -> None:
+    """Let the pointers escape that are among the bytes of an argument."""
+    source, type_ = application.resolve(state, block), application.invocation.pointee(block.root)
+    if isinstance(source, Ref) and type_ and type_.innermost.kind is not TypeKind.NUMBER:
+        copies.copy_as_bytes(state, source, type_, application.event(Verb.HIDE))
 
 
 def _give(state: State, application: Application, effect: Give, value: Value) -> None:
@@ -195,6 +228,10 @@ def _take(state: State, application: Application, effect: Take, before: dict[Pat
     """
     path, invocation = effect.path, application.invocation
     value = before.get(path, 0)
+    if state.frame.program.specs.is_floating(effect.family):
+        floating.take(state, value, effect, application.event(Verb.KEEP))
+        return
+    handles.note_release(state, value, effect.family)
     verb = Verb.FREE_BLOCK if effect.shallow else Verb.RELEASE
     event = replace(application.event(verb, path=path), family=effect.family)
     cell = application.resolve(state, address_of(path)) if path.steps[-1:] == (Step.LOAD,) else None
@@ -220,7 +257,7 @@ def _take(state: State, application: Application, effect: Take, before: dict[Pat
         else:
             event = replace(event, verb=Verb.OFFER)
         for container in receivers:
-            elements.fill(state, container.symbol, slot)
+            elements.insert(state, container.symbol, slot)
     if (symbol := state.object_of(value)) and not path.steps and not effect.shallow and effect.share is True:
         containers.hand_over(state, application, Ref(symbol), path.root)
     # Record where the argument is allocated, so that warnings in the callee can show that.

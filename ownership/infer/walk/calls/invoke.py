@@ -1,6 +1,7 @@
 """Apply a call. Each outcome of each function that it may reach gives one state."""
 
 import dataclasses
+from functools import partial
 from operator import attrgetter
 
 from msgspec.structs import replace
@@ -10,6 +11,7 @@ from ownership.infer.structure.shapes import CALLBACK, Shape, Slot
 from ownership.infer.summary import Summary
 from ownership.infer.walk.calls import (
     caller_checks,
+    containers,
     demands,
     dispatch,
     effects,
@@ -33,7 +35,7 @@ from ownership.ir.units import FRAME
 from ownership.solver.linear import ZERO, Linear
 from ownership.spec.shorthand import VOID
 from ownership.spec.success import succeeding
-from ownership.spec.vocabulary import Effect, New, Outcome, Set, Take, Test, moved_by
+from ownership.spec.vocabulary import Effect, New, Outcome, Path, Set, Take, Test, applicable, moved_by
 
 _VALUE, _TYPE = attrgetter("value"), attrgetter("type")
 
@@ -130,6 +132,9 @@ def _apply(
     application = Application(
         invocation, signature, summary, instance, plain_name(name), frame.program.is_inferred(name), freed_records
     )
+    for position, value in enumerate(invocation.arguments):
+        if type(value) is Ref and value.steps and _is_taken(summary, position):
+            invocation.arguments[position] = containers.split_off(state, value, invocation.at)
     given = {n: value.symbol for n, value in enumerate(invocation.arguments) if type(value) is Ref and not value.steps}
     frame.seen.uses.calls.setdefault((invocation.at, name), set()).update(given.values())
     for position, symbol in given.items() if application.inferred else ():
@@ -149,7 +154,10 @@ def _apply(
     ends = []
     # A caller that ignores whether a library's removal found its element is taken to know that it did.
     may_fail = invocation.result_is_used or application.inferred or signature.result == VOID
-    outcomes = signature.outcomes if may_fail else succeeding(signature.outcomes)
+    outcomes = signature.outcomes
+    if not application.inferred and len(outcomes) > 1:
+        outcomes = tuple(outcomes[n] for n in applicable(outcomes, partial(effects.holds, state, application)))
+    outcomes = outcomes if may_fail else succeeding(outcomes)
     if invocation.timing is not Timing.NOW and any(each.name == FRAME for each in signature.parameters):
         outcomes = tuple(_pending(outcome, invocation) for outcome in outcomes)
     if application.inferred and not invocation.result_is_used:
@@ -186,6 +194,10 @@ def _pending(outcome: Outcome, invocation: Invocation) -> Outcome:
         return effect
 
     return replace(outcome, effects=tuple(map(weakened, outcome.effects)))
+
+
+def _is_taken(summary: Summary, position: int) -> bool:
+    return any(type(effect) is Take and effect.path == Path(position) for effect in summary.effects)
 
 
 def _note_offers(state: State, application: Application) -> None:

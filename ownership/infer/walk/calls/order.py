@@ -5,7 +5,20 @@ from functools import lru_cache
 
 from msgspec import Struct
 
-from ownership.spec.vocabulary import RESULT, RETURN, Action, Effect, Elements, New, Outcome, Overwrite, Path, Set, Take
+from ownership.spec.vocabulary import (
+    RESULT,
+    RETURN,
+    Action,
+    Effect,
+    Elements,
+    New,
+    Outcome,
+    Overwrite,
+    Path,
+    Set,
+    Take,
+    block_copied_by,
+)
 
 
 class OrderedEffects(Struct):
@@ -49,7 +62,7 @@ def _paths(effects: tuple[Effect, ...]) -> Iterator[Path]:
     for effect in effects:
         if isinstance(effect, Set):
             yield address_of(effect.target)
-        else:
+        elif not block_copied_by(effect):
             yield effect.target if isinstance(effect, Overwrite) else effect.path
         if isinstance(effect, (Set, Overwrite)) and isinstance(effect.source, Path):
             yield effect.source

@@ -12,6 +12,7 @@ from msgspec.structs import replace
 from ownership.infer.structure.shapes import Shape, Slot
 from ownership.infer.summary import element_variables
 from ownership.infer.walk.calls.application import Application, Invocation, is_pointer
+from ownership.infer.walk.calls.containers import returns_removed
 from ownership.infer.walk.calls.order import address_of, in_order
 from ownership.infer.walk.conditions import assume
 from ownership.infer.walk.ledger import Priority, Reason, Rule
@@ -80,6 +81,10 @@ def _new_result(state: State, application: Application, new: New) -> Value:
         value.symbol.exact_record, value.symbol.typed = pointee.record, True
     if slot and invocation.returns_pointer:
         _note_container(state, value.symbol, containers[0], slot, peeked=new.share is False)
+        if new.share is False and returns_removed(application, variable):
+            event = application.event(Verb.REMOVE, containers[0].symbol.label)
+            removal.remove(state, containers[0], slot, slot.has_destroyer, event, chosen=value.symbol)
+            elements.count_out(state, containers[0].symbol, slot)
     return value
 
 
@@ -89,6 +94,7 @@ def _take_out(state: State, application: Application, container: Ref, variable: 
     spent = removal.remove_spent(state, container, slot, event)
     if spent is None:
         elements.note_removed(state, container.symbol, slot, event)
+        elements.count_out(state, container.symbol, slot)
     return spent
 
 
@@ -127,6 +133,8 @@ def create(
     state: State, invocation: Invocation, key: Hashable, new: New, amount: Linear, shape: Shape, callee: str
 ) -> Ref:
     """A new symbol for a value that a call produces, with `amount` as its balance. A share of None is unknown."""
+    if new.family in state.frame.vacated:  # it may take the place of a standard handle, or not
+        new = replace(new, share=None)
     origin = Origin.UNKNOWN if new.share is None else Origin.BORROWED if amount == ZERO else Origin.ALLOCATED
     at, pointer, ledger = invocation.at, invocation.returns_pointer, state.frame.ledger
     identity = (invocation.site, key, new.family)
@@ -134,7 +142,10 @@ def create(
     if new.share is None:
         amount = ledger.variable(identity)
         reason = Reason(Rule.RESULT_OWNED, Event(Verb.IGNORE, at, callee=callee), symbol)
-        ledger.require(ONE.minus(amount), Priority.UNKNOWN, reason)
+        if pointer:  # a number may well be no handle
+            ledger.require(ONE.minus(amount), Priority.UNKNOWN, reason)
+    elif state.frame.program.specs.is_floating(new.family):
+        state.frame.floating.add(symbol)
     if not (pointer or (invocation.returns and invocation.returns.unsigned)):  # a signed number may be an error code
         state.frame.seen.uses.statuses.add(symbol)
     if new.nonnull:

@@ -77,7 +77,7 @@ def note_modified(
     """
     for holder in holders:
         if (account := state.account(holder)).blank:
-            state.update(holder, filled=account.filled | slots)
+            state.update(holder, filled=account.filled | slots, length=None)
     for cell, value in list(state.cells.items()):
         if cell.symbol in holders and cell not in spare and (slot := state.frame.slot_at(cell)) in slots:
             symbol = state.object_of(value)

@@ -32,7 +32,7 @@ def fill(state: State, container: Symbol, slot: Slot, tracked: bool = False) -> 
     if slot.name and not account.blank:
         state.frame.seen.writes.modified.add(slot)
     elif not (tracked and account.blank):
-        state.update(container, filled=account.filled | {slot})
+        state.update(container, filled=account.filled | {slot}, length=None)
     mark = state.marks.get((container, slot))
     # What the mark says of the old elements is not true of the new one.
     if mark and mark.gone and mark.taken != ZERO:
@@ -230,6 +230,23 @@ def note_removed(state: State, container: Symbol, slot: Slot, event: Event, plac
         mark = ElementMark(ZERO, event, gone=True, partial=True, open_indices=indices, modelled=modelled)
         state.marks.setdefault((container, slot), mark)
         note_processed(state, slot)
+
+
+def insert(state: State, container: Symbol, slot: Slot) -> None:
+    """Add one element to a container. Those of a new container are counted, until a loop adds any."""
+    known = (slot, 0) if state.holds_nothing(container, slot) else state.account(container).length
+    fill(state, container, slot)
+    if known and known[0] is slot and not state.frame.loops:
+        state.update(container, length=(slot, known[1] + 1))
+
+
+def count_out(state: State, container: Symbol, slot: Slot) -> None:
+    """Record that a callee has handed back one element, which may have been the last."""
+    account = state.account(container)
+    if account.length == (slot, 1) and account.blank and not state.frame.loops:
+        state.update(container, filled=account.filled - {slot}, length=None)
+    elif account.length and account.length[0] is slot and not state.frame.loops:
+        state.update(container, length=(slot, account.length[1] - 1))
 
 
 def note_null(state: State, container: Symbol, slot: Slot, event: Event) -> None:

@@ -13,7 +13,7 @@ from msgspec.structs import replace
 
 from ownership.infer.structure.shapes import ARRAY
 from ownership.infer.walk.ledger import HEAVY, Priority, Reason, Rule
-from ownership.infer.walk.memory import drafted, elements, lengths, linked_lists, loads, removal, stores, tags
+from ownership.infer.walk.memory import drafted, elements, handles, lengths, linked_lists, loads, removal, stores, tags
 from ownership.infer.walk.observations import ReleaseKind
 from ownership.infer.walk.state import BLANK, UNTOUCHED, State, releases_in
 from ownership.infer.walk.values import Event, Origin, Ref, Symbol, Verb, visible_name
@@ -147,7 +147,7 @@ def settle(state: State, symbol: Symbol, event: Event) -> None:
         return
     settle_element(state, symbol)
     account = state.account(symbol)
-    if symbol.origin is Origin.UNDEFINED:
+    if symbol.origin is Origin.UNDEFINED or (account.balance == ONE and handles.is_standard(state, symbol)):
         return
     require_balance(state, symbol, account.balance, account.last_drop or event)
 

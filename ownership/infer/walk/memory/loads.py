@@ -130,7 +130,7 @@ def forget(state: State, cell: Ref) -> None:
             # A local table of constants may be of a type whose members own elsewhere, so undo the store's charge.
             state.update(symbol, balance=state.account(symbol).balance.plus(state.frame.share_at(cell, True)))
         elif account.blank:  # the holder had no pointers but those in its tracked cells
-            state.update(cell.symbol, filled=account.filled | {slot})
+            state.update(cell.symbol, filled=account.filled | {slot}, length=None)
 
 
 def forget_all(state: State, within: Ref) -> None:

@@ -20,18 +20,24 @@ from ownership.spec.vocabulary import Action
 
 
 def remove(
-    state: State, container: Ref, slot: Slot, by_destroyer: bool, event: Event, excluded: Container[Symbol | None] = ()
+    state: State,
+    container: Ref,
+    slot: Slot,
+    by_destroyer: bool,
+    event: Event,
+    excluded: Container[Symbol | None] = (),
+    chosen: Symbol | None = None,
 ) -> None:
     """Drop one element from a container, through the container's destroyer if `by_destroyer`.
 
-    It is taken to be a peeked element, other than the `excluded`: preferably one whose balance has changed, then one
-    that a register holds, then the latest. If there is none, the elements must own nothing.
+    Unless it is `chosen`, it is taken to be a peeked element, other than the `excluded`: preferably one whose balance
+    has changed, then one that a register holds, then the latest. If there is none, the elements must own nothing.
     """
     frame = state.frame
     amount = frame.owns(slot).minus(frame.destroys(slot)) if by_destroyer else frame.owns(slot)
     event = replace(event, verb=Verb.REMOVE, slot=slot)
     mark = state.marks.get((container.symbol, slot))
-    if candidates := [symbol for symbol in peeked(state, slot) if symbol not in excluded]:
+    if candidates := [chosen] if chosen else [symbol for symbol in peeked(state, slot) if symbol not in excluded]:
         named = {value.symbol for value in state.registers.values() if isinstance(value, Ref)}
         symbol = max(reversed(candidates), key=lambda other: (state.account(other).balance != ZERO, other in named))
         gained = amount.minus(frame.owns(slot)).plus(elements.share_left(state, container.symbol, slot))

@@ -88,6 +88,7 @@ def _joined_account(one: Account, other: Account, balance: Linear, escape: Event
         escape=escape or one.escape or other.escape,
         blank=one.blank and other.blank,
         filled=one.filled | other.filled,
+        length=one.length if one.length == other.length else None,
         element_of=one.element_of if one.element_of == other.element_of else None,
         flag_tests=one.flag_tests | other.flag_tests if one.flag_tests and other.flag_tests else frozenset(),
         holder_tests=one.holder_tests | other.holder_tests if one.holder_tests and other.holder_tests else frozenset(),
