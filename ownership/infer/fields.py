@@ -82,6 +82,10 @@ def evidence_in(solved: Solved) -> list[FieldEvidence]:
         for slot, kind in solved.frame.seen.releases.slots.items()
         if slot.name and kind is not ReleaseKind.REPLACED
     }
+    # A reference that is added to an argument could be the caller's. If a member gets the pointer, it is for that.
+    for balance in solved.frame.seen.writes.counted:
+        if len(balance.terms) == 1 and (variable := balance.terms[0][0]) in solved.frame.undecided:
+            found.update([(balance, ALLOCATED)] if balance == ONE.minus(Linear.of(variable)) else [])
     return sorted(found.union(_equations(solved)))
 
 

@@ -12,7 +12,7 @@ from ownership.program.erasing import assume_found
 from ownership.program.exceptions import lower_exceptions
 from ownership.program.formats import expand_formats
 from ownership.program.hooks import resolve_hooks
-from ownership.program.inheritance import find_bases
+from ownership.program.inheritance import find_bases, free_as_derived
 from ownership.program.inlining import inline_helpers
 from ownership.program.keys import mark_new_keys
 from ownership.program.link import Program, link
@@ -46,6 +46,7 @@ def prepare(program: Program) -> Program:
         assume_found(function)
     fold_zero_copies(program)
     find_bases(program)
+    free_as_derived(program)
     rewrite_lists(program)
     find_tails(program)
     fold_sentinels(program)

@@ -5,10 +5,15 @@ The first member is then as a base class is, so that `b->base.label` and `((stru
 
 from collections.abc import Iterator
 
-from ownership.ir.operations import Assign, Call, Member
-from ownership.ir.types import Field
+from msgspec.structs import replace
+
+from ownership.ir.operations import Argument, Assign, Call, FunctionAddress, Member, Operand, result_of
+from ownership.ir.types import Field, Type, TypeKind
+from ownership.ir.units import Function
+from ownership.program.layout import Layout
 from ownership.program.link import Program
 from ownership.program.queues.body import Body
+from ownership.spec.vocabulary import Path, Take
 
 
 def find_bases(program: Program) -> None:
@@ -34,3 +39,40 @@ def _casts(body: Body) -> Iterator[tuple[str, str]]:
     for pointer, record in uses:
         if record and (declared := body.pointee(pointer)) and declared.record not in ("", record):
             yield declared.record, record
+
+
+def free_as_derived(program: Program) -> None:
+    """Where a function starts by casting an argument to a derived record, let it free that record and not its base."""
+    for function in program.functions.values() if program.layout.bases else ():
+        derived = _downcasts(program.layout, function)
+        for block in function.blocks if derived else ():
+            for position, step in enumerate(block.operations):
+                if type(step) is Call and _frees_block(program, step) and step.arguments[0].value in derived:
+                    first, *others = step.arguments
+                    record = Type(TypeKind.RECORD, "", record=derived[first.value])
+                    freed = Argument(first.value, replace(first.type, target=record))
+                    block.operations[position] = replace(step, arguments=(freed, *others))
+
+
+def _downcasts(layout: Layout, function: Function) -> dict[Operand, str]:
+    """The parameters that the first block uses as one record which starts with their own, and that never change."""
+    declared = zip(function.parameters, function.parameter_types, strict=True)
+    bases: dict[Operand, str] = {name: held.target.record for name, held in declared if held.target}
+    found: dict[Operand, set[str]] = {}
+    for step in function.blocks[0].operations if bases else ():
+        if type(step) is Member:
+            pointer, record = step.base, step.field.record
+        elif type(step) is Assign and (held := function.variables.get(step.result)) and held.target:
+            pointer, record = step.source, held.target.record
+        else:
+            continue
+        if record and bases.get(pointer) in layout.starts(record)[1:]:
+            found.setdefault(pointer, set()).add(record)
+    changed = {result_of(step) for block in function.blocks for step in block.operations} if found else set()
+    return {name: min(records) for name, records in found.items() if len(records) == 1 and name not in changed}
+
+
+def _frees_block(program: Program, call: Call) -> bool:
+    spec = program.spec(call.callee.name) if type(call.callee) is FunctionAddress and call.arguments else None
+    effects = (effect for outcome in (spec.outcomes if spec else ()) for effect in outcome.effects)
+    return any(type(effect) is Take and effect.shallow and effect.path == Path(0) for effect in effects)

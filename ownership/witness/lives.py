@@ -114,8 +114,10 @@ def _may_follow(life: Life, holding: Holding, place: Place, roots: Scenario) -> 
     stores = [step for step in function.every(Store) if step.at == claim.note.at and step.pointer]
     if claim.ends_holder or not (stores or claim.empties_field or claim.overwrites):
         return True
-    if (contract := world.program.contract(roots.root.name)) and contract.is_in_use:
-        return True
+    # An entry point that is not for a holder in use may still follow another that makes the holder.
+    if (contract := world.program.contract(roots.root.name)) and contract.is_convention:
+        filler = world.program.contract(life.fillers[0])
+        return contract.is_in_use or (holding.is_holder_new and filler is not None and not filler.is_in_use)
     # A function that overwrites a member may be meant for a new holder. One that reads the holder is taken not to be.
     root, read = roots.root, members_read(roots.root) | members_read(function)
     is_method, has_callers = root.duty in (Duty.KEEP, Duty.ASSIGN), bool(world.callers[root.name])

@@ -97,6 +97,8 @@ def _describe_change(builder: OutcomeBuilder, symbol: Symbol, path: Path, remain
         amount = builder.replaced[symbol]
     elif _may_be_given(builder, symbol, accounts, list(remainders.values())):
         families = {event.family for account in accounts for event in account.history if event.verb is Verb.RETAIN}
+        if families and symbol not in builder.frame.seen.outputs.returned:
+            builder.frame.seen.writes.counted.update(account.balance for account in accounts if not account.escape)
         builder.effects.append(PendingEffect(Give(path, True, _only(families)), builder.variable(symbol)))
         return builder.variable(symbol)
     elif not annotation and _may_be_taken(builder, symbol, remainders):

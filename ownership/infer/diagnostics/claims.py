@@ -88,7 +88,7 @@ def _claim(solved: Solved, violation: Violation, note: Note) -> Claim:
         second_owner=_second_owner(violation),
         is_last_reference=is_lost_here and not _retains(reason),
         is_about_elements=reason.rule in _ABOUT_ELEMENTS,
-        is_freed_twice=reason.rule is Rule.FREED_ONCE and not any(each.in_callee for each in reason.history),
+        is_freed_twice=_is_freed_twice(violation, bool(made_at)),
         overwrites=violation.culprit.verb is Verb.OVERWRITE,
         ends_holder=violation.culprit.verb is Verb.FREE_HOLDER,
         excluded=tuple(sorted(excluded)),
@@ -101,6 +101,15 @@ def _claim(solved: Solved, violation: Violation, note: Note) -> Claim:
         is_confirmable=violation.is_definite,
         cause=_cause(violation),
     )
+
+
+def _is_freed_twice(violation: Violation, is_made: bool) -> bool:
+    """Whether the function's own code releases an object twice. A counted one must have had just one reference."""
+    reason = violation.reason
+    if any(each.in_callee for each in reason.history):
+        return False
+    is_only_released = len(reason.history) > 1 and all(each.verb is Verb.RELEASE for each in reason.history)
+    return reason.rule is Rule.FREED_ONCE or (violation.is_counted and is_made and is_only_released)
 
 
 def _is_untouched(solved: Solved, violation: Violation, slot: Slot) -> bool:

@@ -57,6 +57,7 @@ class SeenWrites:
     stored_elsewhere: set[Symbol] = field(default_factory=set)  # stored in memory that existed before the call
     destinations: dict[Symbol, set[Slot]] = field(default_factory=dict)  # where each object is handed over
     families: set[tuple[Slot, str]] = field(default_factory=set)  # of the allocations that it puts in each slot
+    counted: set[Linear] = field(default_factory=set)  # the balances of the inputs that it adds a reference to
     modified: set[Slot] = field(default_factory=set)  # the slots that it fills where its signature cannot say
     # The members that may have owned when it switched their tags off, with the value that it gave the tag.
     disowned: dict[tuple[Ref, Value], Location] = field(default_factory=dict)

@@ -185,6 +185,8 @@ def _give(state: State, application: Application, effect: Give, value: Value) ->
         removal.detach(state, symbol, event)
         elements.note_removed(state, *place, event)
     state.add_balance(value, application.amount(state, effect.share), event)
+    if symbol and event.verb is Verb.RETAIN:
+        stores.note_retained(state, symbol)
 
 
 def _take(state: State, application: Application, effect: Take, before: dict[Path, Value], replaced: bool) -> None:

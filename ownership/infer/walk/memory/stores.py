@@ -368,6 +368,17 @@ def note_allocation(state: State, slot: Slot, value: Value) -> None:
     # What a callee has also stored elsewhere may be owned there, so it must not sway the decision on this slot.
     if is_allocated and (symbol.sharing < Sharing.STORED_ELSEWHERE or knowledge.fields.are_decided):
         state.frame.note_allocation(slot, symbol)
+    elif slot.direct and (events := state.account(symbol).history):
+        for retain in (event for event in events if event.verb is Verb.RETAIN and event.family):
+            knowledge.allocations.note(slot, retain.at, str(retain.family))
+
+
+def note_retained(state: State, symbol: Symbol) -> None:
+    """Remember the members that the function has stored an object in, now that it adds a reference to that."""
+    written = state.frame.seen.writes.fields
+    for cell, content in (*state.cells.items(), *state.cached.items()) if written else ():
+        if cell.field in written and content == Ref(symbol) and cell != symbol.address:
+            note_allocation(state, state.frame.slot_at(cell), content)
 
 
 def _may_own_unseen(state: State, address: Ref, pointer: bool) -> bool:
