@@ -124,3 +124,49 @@ PyObject *converted_unseen(PyObject *arguments) {
     Py_DECREF(object);
     Py_RETURN_NONE;
 }
+
+// Only the function that clears it knows its type.
+typedef struct { PyObject_HEAD PyObject *hook, *memo; } Scanner;
+
+static PyObject *scanner_new(PyTypeObject *type, PyObject *arguments, PyObject *keywords) {
+    Scanner *self = (Scanner *)type->tp_alloc(type, 0);
+    if (self) {
+        self->hook = PyObject_GetAttrString(arguments, "hook");
+        self->memo = PyDict_New();
+    }
+    return (PyObject *)self;
+}
+static int scanner_clear(PyObject *self) {
+    assert(self);
+    Py_CLEAR(((Scanner *)self)->memo);
+    return 0;
+}
+static void scanner_dealloc(PyObject *self) {
+    Py_TRASHCAN_BEGIN(self, scanner_dealloc)
+    scanner_clear(self);
+    Py_TYPE(self)->tp_free(self); // expect: leak
+    Py_TRASHCAN_END
+}
+PyTypeObject ScannerType = {.tp_new = scanner_new, .tp_dealloc = scanner_dealloc};
+
+// Two tests of one object's type agree.
+static char *text_of(PyObject *object) {
+    return PyObject_TypeCheck(object, &CursorType) ? ((Cursor *)object)->text : PyMem_Malloc(8); // known false: double-free escape the result owns only for some types
+}
+void tested_in_a_callee(PyObject *object) {
+    char *text = text_of(object);
+    if (!PyObject_TypeCheck(object, &CursorType))
+        PyMem_Free(text);
+} // known false: leak escape likewise
+void tested_twice(PyObject *object, PyObject *other) {
+    PyObject *list = NULL;
+    if (PyList_Check(object) && PySequence_Check(other))
+        list = PyList_New(0);
+    if (PyList_Check(object) && PySequence_Check(other))
+        Py_XDECREF(list);
+}
+void tested_for_another(PyObject *object, PyObject *other) {
+    PyObject *list = PySequence_Check(object) ? PyList_New(0) : NULL;
+    if (PySequence_Check(other))
+        Py_XDECREF(list);
+} // expect: leak

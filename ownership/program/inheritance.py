@@ -5,15 +5,26 @@ The first member is then as a base class is, so that `b->base.label` and `((stru
 
 from collections.abc import Iterator
 
+import rustworkx
 from msgspec.structs import replace
 
-from ownership.ir.operations import Argument, Assign, Call, FunctionAddress, Member, Operand, result_of
+from ownership.ir.operations import (
+    Assign,
+    Call,
+    FunctionAddress,
+    Member,
+    Operand,
+    Return,
+    result_of,
+    successors_of,
+)
 from ownership.ir.types import Field, Type, TypeKind
 from ownership.ir.units import Function
-from ownership.program.layout import Layout
 from ownership.program.link import Program
 from ownership.program.queues.body import Body
 from ownership.spec.vocabulary import Path, Take
+
+_DEEPEST_CAST = 1  # A destructor often leaves the cast to the function that releases the members.
 
 
 def find_bases(program: Program) -> None:
@@ -42,37 +53,54 @@ def _casts(body: Body) -> Iterator[tuple[str, str]]:
 
 
 def free_as_derived(program: Program) -> None:
-    """Where a function starts by casting an argument to a derived record, let it free that record and not its base."""
+    """Where a function frees an argument that it has used as a derived record on every path, let it free that."""
     for function in program.functions.values() if program.layout.bases else ():
-        derived = _downcasts(program.layout, function)
-        for block in function.blocks if derived else ():
+        for number, block in enumerate(function.blocks):
             for position, step in enumerate(block.operations):
-                if type(step) is Call and _frees_block(program, step) and step.arguments[0].value in derived:
+                if type(step) is Call and step.arguments and _frees_block(program, step):
                     first, *others = step.arguments
-                    record = Type(TypeKind.RECORD, "", record=derived[first.value])
-                    freed = Argument(first.value, replace(first.type, target=record))
-                    block.operations[position] = replace(step, arguments=(freed, *others))
+                    records = _downcasts(program, function, first.value, [number], _DEEPEST_CAST)
+                    if len(records) == 1 and first.type.target and first.type.target.record:
+                        held = replace(first.type, target=Type(TypeKind.RECORD, "", record=min(records)))
+                        block.operations[position] = replace(step, arguments=(replace(first, type=held), *others))
 
 
-def _downcasts(layout: Layout, function: Function) -> dict[Operand, str]:
-    """The parameters that the first block uses as one record which starts with their own, and that never change."""
-    declared = zip(function.parameters, function.parameter_types, strict=True)
-    bases: dict[Operand, str] = {name: held.target.record for name, held in declared if held.target}
-    found: dict[Operand, set[str]] = {}
-    for step in function.blocks[0].operations if bases else ():
-        if type(step) is Member:
-            pointer, record = step.base, step.field.record
-        elif type(step) is Assign and (held := function.variables.get(step.result)) and held.target:
-            pointer, record = step.source, held.target.record
-        else:
-            continue
-        if record and bases.get(pointer) in layout.starts(record)[1:]:
-            found.setdefault(pointer, set()).add(record)
-    changed = {result_of(step) for block in function.blocks for step in block.operations} if found else set()
-    return {name: min(records) for name, records in found.items() if len(records) == 1 and name not in changed}
+def _downcasts(program: Program, function: Function, pointer: Operand, goals: list[int], depth: int) -> set[str]:
+    """The derived records that a parameter is used as, here or in callees, on every path to the `goals` blocks."""
+    held = dict[Operand, Type](zip(function.parameters, function.parameter_types, strict=True)).get(pointer)
+    steps = (step for block in function.blocks for step in block.operations)
+    if not (held and held.target and held.target.record) or any(result_of(step) == pointer for step in steps):
+        return set()
+    found = set[str]()
+    for step in (step for number in _unavoidable(function, goals) for step in function.blocks[number].operations):
+        if type(step) is Member and step.base == pointer:
+            found.add(step.field.record)
+        elif type(step) is Assign and step.source == pointer and (copy := function.variables.get(step.result)):
+            found.add(copy.target.record if copy.target else "")
+        elif type(step) is Call and type(step.callee) is FunctionAddress and depth:
+            callee = None if program.spec(step.callee.name) else program.functions.get(step.callee.name)
+            for argument, name in zip(step.arguments, callee.parameters if callee else (), strict=False):
+                if callee and argument.value == pointer:
+                    returns = [n for n, block in enumerate(callee.blocks) if type(block.terminator) is Return]
+                    found |= _downcasts(program, callee, name, returns, depth - 1)
+                    found.add(argument.type.target.record if argument.type.target else "")
+    return {record for record in found if record and held.target.record in program.layout.starts(record)[1:]}
+
+
+def _unavoidable(function: Function, goals: list[int]) -> list[int]:
+    """The blocks that dominate all of these."""
+    graph: rustworkx.PyDiGraph[None, None] = rustworkx.PyDiGraph()
+    end = len(function.blocks)
+    edges = [(n, target) for n, block in enumerate(function.blocks) for target in successors_of(block.terminator)]
+    graph.add_nodes_from([None] * (end + 1))
+    graph.add_edges_from_no_data([*edges, *((goal, end) for goal in goals)])
+    above, found = rustworkx.immediate_dominators(graph, 0), [end]
+    while found[-1] and found[-1] in above:
+        found.append(above[found[-1]])
+    return found[1:]
 
 
 def _frees_block(program: Program, call: Call) -> bool:
-    spec = program.spec(call.callee.name) if type(call.callee) is FunctionAddress and call.arguments else None
+    spec = program.spec(call.callee.name) if type(call.callee) is FunctionAddress else None
     effects = (effect for outcome in (spec.outcomes if spec else ()) for effect in outcome.effects)
     return any(type(effect) is Take and effect.shallow and effect.path == Path(0) for effect in effects)

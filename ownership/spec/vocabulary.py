@@ -274,9 +274,10 @@ class Quality(StrEnum):
     NULLABLE = "nullable"  # it must be tested before it is used
     ARBITRARY = "arbitrary"  # of a number: it comes from outside the program, and may be anything
     ORDERING = "ordering"  # of a result: it is zero only if the first two arguments have the same text
-    # These two have spaces, so that they take no name that a family may have for a state of its own.
+    # These three have spaces, so that they take no name that a family may have for a state of its own.
     LENGTH = "length of first"  # of a result: it counts the characters or the elements of the first argument
     DUPLICATE = "copy of last"  # of a result: it has the text of the last argument
+    PURE = "function of arguments"  # of a number that is returned: equal arguments give an equal one
     UNIQUE = "unique"  # no other argument, and no global, leads to it; of a new one, it has one reference
     READONLY = "readonly"
 

@@ -35,6 +35,7 @@ class Run(ABC):
     chooses_entry = False
     """Whether to take it that a pointer which memory held on entry points to an array, and not at some member."""
     repeats_comparisons = False
+    repeats_pure_calls = False  # such a result is a term of the arguments, which no model may have
     """Whether to take it that `strcmp` on the same inputs gives the same result. Only a search may lose paths so."""
     unknown_writes = ANYTHING
     """The places that any function may write, if its code is not followed."""

@@ -57,6 +57,7 @@ class Replay(Run):
     world: ReplayWorld
     max_operator_depth = 12
     spares_dangling = False
+    repeats_pure_calls = True
     has_passed_small = False  # some path has passed over a small callee
     counts_references = False  # a new reference to an object that was there before is followed as an allocation is
 

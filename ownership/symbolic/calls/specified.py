@@ -289,7 +289,8 @@ class _Call:
                 return Zero(Source.RETURNED, born(site.step.at, f"it comes from '{site.title}'", site.callee))
             return self._value(source)
         said = {stated.names[0] for stated in outcome.states if stated.path == effect.target}
-        if Quality.ORDERING in said and run.repeats_comparisons and all(map(_is_input, site.arguments)):
+        is_repeated = Quality.ORDERING in said and run.repeats_comparisons and all(map(_is_input, site.arguments))
+        if is_repeated or (Quality.PURE in said and run.repeats_pure_calls):
             return run.terms.symbol(Sort.COMPUTED, site.callee, tuple(site.arguments))
         target = site.step.returns.target if effect.target == RESULT else None
         is_new = (source.share is True and not self._may_be_known(source)) or not said.isdisjoint(_OF_NEW_OBJECTS)

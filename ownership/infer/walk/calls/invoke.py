@@ -9,6 +9,7 @@ from msgspec.structs import replace
 from ownership.infer.limits import MOST_OVERRIDERS, MOST_TARGETS
 from ownership.infer.structure.shapes import CALLBACK, Shape, Slot
 from ownership.infer.summary import Summary
+from ownership.infer.walk import conditions
 from ownership.infer.walk.calls import (
     caller_checks,
     containers,
@@ -33,11 +34,14 @@ from ownership.ir.operations import Call, FunctionAddress, Method, Operand, Timi
 from ownership.ir.types import TypeKind, plain_name
 from ownership.ir.units import FRAME
 from ownership.solver.linear import ZERO, Linear
+from ownership.spec import vocabulary
 from ownership.spec.shorthand import VOID
 from ownership.spec.success import succeeding
 from ownership.spec.vocabulary import Effect, New, Outcome, Path, Set, Take, Test, applicable, moved_by
 
 _VALUE, _TYPE = attrgetter("value"), attrgetter("type")
+
+_PURE = vocabulary.State(vocabulary.RESULT, (vocabulary.Quality.PURE,))
 
 
 def call(state: State, operation: Call) -> list[CallResult]:
@@ -175,6 +179,8 @@ def _apply(
             unseen.doubt_data(branch, invocation, max(callbacks.values()), is_filled=is_filled)
         if (result := effects.apply(branch, application, outcome, summary.modified)) is not None:
             texts.note_comparison(branch, invocation, outcome, result)
+            if _PURE in outcome.states:
+                result = conditions.compute(branch, application.name, tuple(invocation.arguments))
             ends.append((branch, result))
     frame.seen.writes.modified |= summary.modified
     frame.seen.lists.unlinked |= summary.unlinked
