@@ -29,7 +29,7 @@ def _object(fields: list[tuple[str, object]]) -> dict[str, object]:
     """A merge that keeps both sides' lines repeats a field, of which JSON would keep only the last."""
     values = dict(fields)
     for name, value in fields:
-        if value != values[name]:
+        if value is not values[name] and value != values[name]:  # NaN differs from itself
             both = " and ".join(json.dumps(each, ensure_ascii=False)[:200] for each in (value, values[name]))
             raise ValueError(f"{values.get('id', 'it')} has '{name}' twice, as {both}; keep one")
     return values

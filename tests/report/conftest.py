@@ -24,7 +24,7 @@ def browser():
 @pytest.fixture(scope="module")
 def tab(browser):
     """One for all the tests of a file, since a new one costs more than most tests do."""
-    page = browser.new_page(permissions=["clipboard-read", "clipboard-write"])
+    page = browser.new_context(permissions=["clipboard-read", "clipboard-write"]).new_page()
     page.set_default_timeout(PATIENCE)
     expect.set_options(timeout=PATIENCE)
     return page

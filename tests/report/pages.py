@@ -2,10 +2,15 @@
 
 from pathlib import Path
 
+import pytest
+
 from ownership import Kind, Location, Rank, Warning
 
 MARKUP = "</script><!--<img src=x onerror=alert(1)>&amp;$data"
 SHELL = "$(touch made) `id` 'a' \"b\"; \\"
+
+once = pytest.mark.parametrize("opened", [(1440, 900)], ids=["wide"], indirect=True)
+"""For a test that the width has no bearing on."""
 
 
 def source(name, text=None):

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 from msgspec.structs import replace
-from pages import MARKUP, heading, listed, source, warning
+from pages import MARKUP, heading, listed, once, source, warning
 from playwright.sync_api import expect
 
 import ownership
@@ -17,8 +17,6 @@ from ownership.report.formats import Format, render
 EXAMPLES = Path(__file__).parents[2] / "examples"
 
 pytestmark = pytest.mark.usefixtures("in_a_repository")
-once = pytest.mark.parametrize("opened", [(1440, 900)], ids=["wide"], indirect=True)
-"""For a test that the width has no bearing on."""
 
 
 @pytest.fixture

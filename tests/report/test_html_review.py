@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 from msgspec.structs import replace
-from pages import MARKUP, SHELL, heading, listed, source, warning
+from pages import MARKUP, SHELL, heading, listed, once, source, warning
 from playwright.sync_api import expect
 
 from ownership import Coverage, Location, Note, Rank, Result
@@ -218,6 +218,7 @@ def test_verdicts_by_key_and_by_mouse_survive_a_reload(opened, few):
     }
 
 
+@once
 def test_later_reports_take_a_merged_verdict_from_their_baseline(opened, few):
     page = opened(reviewed(few))
     page.keyboard.type("fjb")
@@ -236,6 +237,18 @@ def test_later_reports_take_a_merged_verdict_from_their_baseline(opened, few):
     assert verdicts(page) == ["false positive", "bug", "", ""]
 
 
+@once
+def test_two_tabs_share_their_verdicts(opened, few):
+    page = opened(few)
+    with page.context.new_page() as other:
+        other.goto(page.url)
+        other.keyboard.type("jb")
+        page.keyboard.press("f")
+        for each in (page, other):
+            expect(each.locator(".row .review")).to_have_text(["false positive", "bug"])
+
+
+@once
 def test_a_browser_without_storage_still_saves(opened, few):
     page = opened(few)
     page.evaluate("() => { Storage.prototype.setItem = () => { throw new Error('full') } }")
@@ -342,6 +355,7 @@ def test_a_verdict_on_a_cause_spares_those_given_singly_and_other_causes(opened,
     expect(page.get_by_role("group", name="Verdict")).to_contain_text("Its places have different verdicts.")
 
 
+@once
 def test_the_offered_command_settles_a_real_cause(opened, run, monkeypatch):
     monkeypatch.delenv("OWNERSHIP_RUNS")
     callers = "".join(f'int {name}(void) {{ return intern("{name}") != 0; }}\n' for name in ("one", "two"))

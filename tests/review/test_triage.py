@@ -112,6 +112,7 @@ def test_verdicts_on_no_known_warning_are_an_error(merge):
         ('{"version": 1, "verdicts": [', "not JSON at line 1"),
         ('{"version": 2}', "it has version 2"),
         ('{"version": 1, "warnings": []}', "it is a baseline or a report"),
+        ('{"version": 1, "verdicts": [{"id": "a", "verdict": "bug", "places": NaN}]}', "got `float`"),
         ('{"version": 1, "verdicts": []}', "it has no verdicts"),
         ('{"version": 1, "verdicts": [{"id": "a", "verdict": "fine"}]}', "'fine' - at `$.verdicts[0].verdict`"),
         ('{"version": 1, "verdicts": [{"id": "a", "verdict": "bug", "notes": ""}]}', "unknown field `notes`"),
