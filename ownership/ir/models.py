@@ -61,6 +61,8 @@ SORTS = ("number", "pointer", "iterator", "range", "null", "callable", "self")
 CONSTRUCTOR, DESTRUCTOR, CONVERSION, ANY_METHOD = "constructor", "destructor", "conversion", "*"
 FAILED_CAST, FAILED_NEW = "dynamic_cast", "new[]"
 """The models of what happens if a cast to a reference may fail, or an array may be too long."""
+FAILED_ADD = "failed add"
+"""The model that says what a drafted container's method may throw as it adds an element."""
 EACH = "each"
 """The method by which a view yields its elements to a loop."""
 DESCENDING = "descending"

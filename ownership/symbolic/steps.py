@@ -11,6 +11,7 @@ from msgspec.structs import replace
 from ownership.ir import operations as ir
 from ownership.ir.types import Field, TypeKind
 from ownership.symbolic import arithmetic, limits, memory
+from ownership.symbolic.calls.counting import may_be_retained
 from ownership.symbolic.calls.dispatch import call
 from ownership.symbolic.conditions import assume, range_of, resolved
 from ownership.symbolic.containers import dropping, items, members, rows
@@ -194,6 +195,7 @@ def _remark(run: Run, state: State, step: ir.Remark) -> bool:
         for value in [value for cell, value in state.cells.items() if cell.parent is address and _is_text(run, cell)]:
             require(run, state, value, LIVE, step.address, step.name)
     require(run, state, address, LIVE, step.address, step.name)
+    may_be_retained(run, state, [address])
     if isinstance(address, Term) and step.access is not ir.Access.READS:
         address = dropping.text_in(address) if step.result else address
         kept = rows.lift_objects(state, address)  # no ownership moves, so they have at most changed places

@@ -16,6 +16,7 @@ from ownership.containers.implementation import Implementation
 from ownership.containers.roots import containers_of
 from ownership.containers.tracing.facts import ElementCall, Event, PathSummary
 from ownership.containers.tracing.values import FRESH, Cell, Count, Element, Input, Interior, Untracked
+from ownership.ir.models import FAILED_ADD
 from ownership.ir.operations import Change, FunctionAddress, Items, Method, Return
 from ownership.ir.types import Field, TypeKind
 from ownership.ir.units import Duty
@@ -81,12 +82,16 @@ class MethodWriter:
             return [*self._adoption(), *whole, *self._result(None)]
         found = cases(self._paths, function.returns.is_data_pointer, self._trace.stored_inputs())
         flagged = groupby(found, key=lambda case: [test for test in case.guard if test.left != RESULT])
-        throws = ["throws std::exception;"] if self._has(EffectKind.PUT) and self._may_throw() else []
+        throws = self._throws() if self._has(EffectKind.PUT) and self._may_throw() else []
         return [
             *throws,
             *self._adoption(),
             *(each for tests, group in flagged for each in self._under(tests, list(group))),
         ]
+
+    def _throws(self) -> list[str]:
+        models = self._code.program.specs.library.functions.get(FAILED_ADD, ())
+        return [f"throws {code.word};" for model in models[:1] for code in model.body if code.form == "throws"]
 
     def _may_throw(self) -> bool:
         return any(isinstance(end := block.terminator, Return) and end.raises for block in self._function.blocks)

@@ -150,13 +150,15 @@ class Declared:
     def arguments(self) -> list[SourceType | int | None]:
         """A function's template arguments. None stands for a pack or a template."""
         arguments: list[SourceType | int | None] = []
-        for index in range(clang.Cursor_getNumTemplateArguments(self._cursor)):
-            kind = clang.Cursor_getTemplateArgumentKind(self._cursor, index)
+        cursor = type(self._cursor).from_buffer_copy(self._cursor)
+        cursor.kind = Kind.FUNCTION if cursor.kind == Kind.METHOD else cursor.kind  # libclang refuses a method
+        for index in range(clang.Cursor_getNumTemplateArguments(cursor)):
+            kind = clang.Cursor_getTemplateArgumentKind(cursor, index)
             if kind == _TYPE_ARGUMENT:
-                arguments.append(self._node.tree.type(clang.Cursor_getTemplateArgumentType(self._cursor, index)))
+                arguments.append(self._node.tree.type(clang.Cursor_getTemplateArgumentType(cursor, index)))
             else:
                 number = kind == _NUMBER_ARGUMENT
-                arguments.append(int(clang.Cursor_getTemplateArgumentValue(self._cursor, index)) if number else None)
+                arguments.append(int(clang.Cursor_getTemplateArgumentValue(cursor, index)) if number else None)
         return arguments
 
     @lazy

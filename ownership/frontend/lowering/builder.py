@@ -60,6 +60,11 @@ class Builder:
         """It changes when anything is emitted."""
         return self.current, len(self._blocks[self.current].operations)
 
+    def insert(self, position: tuple[int, int], operations: list[Operation]) -> None:
+        """Put operations where the builder was earlier."""
+        block, index = position
+        self._blocks[block].operations[index:index] = operations
+
     # Control
 
     def new_block(self) -> int:

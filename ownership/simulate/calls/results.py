@@ -27,7 +27,7 @@ def apply_results(run: Run, state: State, site: Site, translation: Translation, 
     for items, clearing in cleared:
         if isinstance(items, Term):
             drop_all(run, state, items, clearing.element, _through(site, clearing.birth, blames_callee=False))
-    may_be_retained(state, site.arguments)
+    may_be_retained(run, state, site.arguments)
     if outcome.stray:  # the places that the callee wrote through pointers that its model does not follow
         given = [value for value in (*site.arguments, site.into) if isinstance(value, Term)]
         memory.clobber(run, state, outcome.stray, also=given)

@@ -4,7 +4,17 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
 from ownership.ir.catalogue import Catalogue
-from ownership.ir.models import CONSTRUCTOR, DESCENDING, DESTRUCTOR, EACH, FAILED_CAST, FAILED_NEW, Code, Library
+from ownership.ir.models import (
+    CONSTRUCTOR,
+    DESCENDING,
+    DESTRUCTOR,
+    EACH,
+    FAILED_ADD,
+    FAILED_CAST,
+    FAILED_NEW,
+    Code,
+    Library,
+)
 from ownership.ir.types import Location
 from ownership.spec.checking.problems import Fault, Problem, declared_here
 from ownership.spec.errors import near_miss, one_of, suggestion
@@ -23,7 +33,7 @@ def helpers(library: Library) -> set[str]:
 
 def model_problems(places: Sequence[Place], made_up: set[str], catalogue: Catalogue) -> Iterator[Problem]:
     sharers: dict[tuple[Location, str], list[str]] = defaultdict(list)
-    unwritten = {*made_up, FAILED_CAST, FAILED_NEW}
+    unwritten = {*made_up, FAILED_ADD, FAILED_CAST, FAILED_NEW}
     for place in places:
         name = place.name
         if place.topic is Topic.CLASS and name not in catalogue.classes:

@@ -113,10 +113,10 @@ def _releases(world: World, signature: Signature, outcome: Outcome) -> list[tupl
 
 
 def _only_drops(world: World, signature: Signature, outcome: Outcome, take: Take) -> bool:
-    """Whether a take is sure to lower a reference count."""
+    """Whether a take is sure to lower a reference count. That of a shared pointer is `kept`, in no counted family."""
     family = world.program.specs.families.get(take.family or "")
     is_kept = State(take.path, (Quality.KEPT,)) in outcome.states
-    is_counted = family is not None and family.counted and not (take.maybe or is_kept)
+    is_counted = family is not None and family.counted != is_kept and not take.maybe
     return is_counted and _cannot_keep(world, signature, outcome, take)
 
 

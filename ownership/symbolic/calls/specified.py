@@ -249,6 +249,12 @@ class _Call:
         if not state.typestates:
             return []
         given = [self._value(effect.path) for effect in outcome.effects if type(effect) is spec.Give]
+        if site.arguments and spec.State(RESULT, (Quality.DUPLICATE,)) in outcome.states:
+            if isinstance(shared := site.arguments[-1], Term) and counting.is_counted(state, shared):
+                given.append(shared)
+            elif shared != 0 and (target := site.step.returns.target) and target.kind is TypeKind.VOID:
+                # A weak pointer or an alias may share any object.
+                counting.may_be_retained(self._run, state, list(state.cells))
         takes = {self._value(take.path): take.family for take in self._summary.dropped[number]}
         dropped = [value for value in takes if isinstance(value, Term) and value.birth.family == takes[value]]
         for value in given:
@@ -258,7 +264,7 @@ class _Call:
         objects = [(value, declared) for value, argument, declared in passed if _is_object(argument.type)]
         if (len(objects) > 1 or self._summary.allocates) and not outcome.loans:
             kept = [value for value, declared in objects if not (is_read_only(declared) or value in (*given, *takes))]
-            counting.may_be_retained(state, kept)
+            counting.may_be_retained(self._run, state, kept)
             for value in kept:
                 counting.add_reference(state, value)
         return [value for value in dropped if counting.is_counted(state, value)]
@@ -379,6 +385,8 @@ class _Call:
             memory.forget(run, state, value, zero)
         elif name == Quality.ZEROED:
             self._zero_record(path.root, value, zero)
+        elif name == Quality.UNIQUE and path.root != RETURN and not path.steps:
+            counting.start_count(state, value)
         elif name not in _QUALITIES:
             set_typestate(run, state, value, typestate_here(run, name, f"it becomes '{name}' here"))
 

@@ -32,7 +32,7 @@ def assume_harmless(run: Run, state: State, site: Site, names: list[str]) -> lis
 
 
 def _pass_arguments(run: Run, state: State, site: Site, has_body: bool) -> None:
-    may_be_retained(state, site.arguments)
+    may_be_retained(run, state, site.arguments)
     for position, declared in enumerate(site.declared(run)):
         # A body that is not followed may never use its argument, so only a library's arguments are checked.
         if not has_body:

@@ -21,7 +21,7 @@ from ownership.symbolic.terms import NO_BIRTH, Birth, Sort, Term, Value, born
 _RESERVED, _DESTRUCTOR = "$reserved", "$destructor"
 """Ghost members of a C++ container: 1 once it has room to grow, and how it destroys its elements when it ends."""
 NODE = Birth()
-"""The birth of an iterator whose node is freed. To advance it is to read that node."""
+"""The birth of an iterator whose node is freed, or whose row has moved. To advance it is to use it."""
 
 
 def ghost(container: Term, what: str, variable: int | str = "") -> Term:
@@ -112,21 +112,21 @@ def _beside(row: Term, name: str) -> Term:
 
 def _relocate(run: Run, state: State, row: Term, birth: Birth) -> None:
     """Make each variable and each view that points into a row dangle, because the row has moved to a new block."""
-    if _redirect(run, state, row, stale := run.fresh(Sort.UNKNOWN, NO_BIRTH, row), anywhere=False):
+    if _redirect(run, state, row, stale := run.fresh(Sort.UNKNOWN, NODE, row), anywhere=False):
         _make_dangle(state, stale, birth)
 
 
 def _redirect(run: Run, state: State, row: Term, target: Term, *, anywhere: bool) -> bool:
     """Replace the pointers into a row that variables and views hold, or that are `anywhere`. Say if there were any."""
-    names = [name for name, value in state.registers.items() if _is_in(value, row) and not name.startswith("%")]
-    cells = [cell for cell, value in state.cells.items() if _is_in(value, row) and (anywhere or is_view(run, cell))]
+
+    def is_in(value: Value) -> bool:
+        return isinstance(value, Term) and (value.is_within(row) if anywhere else rows.moves_with(value, row))
+
+    names = [name for name, value in state.registers.items() if is_in(value) and not name.startswith("%")]
+    cells = [cell for cell, value in state.cells.items() if is_in(value) and (anywhere or is_view(run, cell))]
     state.registers |= dict.fromkeys(names, target)
     state.cells |= dict.fromkeys(cells, target)
     return bool(names or cells)
-
-
-def _is_in(value: Value, row: Term) -> bool:
-    return isinstance(value, Term) and value.is_within(row)
 
 
 def is_view(run: Run, cell: Term) -> bool:

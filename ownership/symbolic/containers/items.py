@@ -8,6 +8,7 @@ from ownership.ir.operations import Change, Items
 from ownership.ir.types import ITEMS, SIZE, Field
 from ownership.symbolic import memory
 from ownership.symbolic.arithmetic import BY_KEY, compute, index_of, linear, plus
+from ownership.symbolic.calls.counting import may_be_retained
 from ownership.symbolic.conditions import Test, assume, compare, resolved
 from ownership.symbolic.containers import rows
 from ownership.symbolic.ranges import NATURAL
@@ -42,6 +43,9 @@ def change(run: Run, state: State, step: Items) -> bool:
                 rows.drop(state, made)
             case Change.REMOVE, _:
                 rows.remove(run, state, row)
+                if step.implicit and isinstance(step.items, str) and isinstance(index := index_of(row), int):
+                    # An algorithm's cursor steps over the gap, and the next element has moved into that.
+                    state.registers[step.items] = rows.position(run, row.array, index - 1)
             case Change.COPY | Change.MOVE, [Term() as source]:
                 _take_from(run, state, row, source, step)
             case Change.LACKS, _ if step.implicit and run.trusts_keys:
@@ -111,6 +115,7 @@ def _take_from(run: Run, state: State, row: Term, source: Term, step: Items) -> 
     moves = step.change is Change.MOVE
     is_shallow = not any(leaf.tidy for leaf in run.layout.leaves(step.element.record))  # tidy: has a destructor
     known = rows.elements(state, source) if _size(run, state, row) == 0 and (moves or is_shallow) else {}
+    may_be_retained(run, state, [] if moves else [source])
     memory.forget(run, state, row)
     if not known:
         memory.lose_contents(state, source)

@@ -42,6 +42,11 @@ def elements(state: State, row: Term) -> dict[Term, Element]:
     return found
 
 
+def moves_with(address: Term, row: Term) -> bool:
+    """Whether an address is in a row's own block. A container among its elements has a block of its own."""
+    return address.is_within(row) and not any(map(Layout.is_items, address.steps[len(row.steps) :]))
+
+
 def put(run: Run, state: State, address: Term, element: Element) -> None:
     for steps, value in element.items():
         memory.store(run, state, reduce(Term.at, steps, address), value)

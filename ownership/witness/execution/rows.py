@@ -13,7 +13,7 @@ from ownership.ir.types import ITEMS, SIZE, Field, TypeKind
 from ownership.symbolic import memory
 from ownership.symbolic.arithmetic import WHOLE, index_of
 from ownership.symbolic.conditions import compare, decide, resolved
-from ownership.symbolic.containers.rows import position
+from ownership.symbolic.containers.rows import moves_with, position
 from ownership.symbolic.state import State
 from ownership.symbolic.terms import Birth, Index, Sort, Term, Value, born
 from ownership.witness.execution import texts
@@ -343,7 +343,7 @@ class Row:
         stale = dangling(self._run, state, birth)
 
         def is_old(pointer: Term) -> bool:
-            return pointer.is_within(self._row) and (length is None or (self._number(pointer) or 0) < length - 1)
+            return moves_with(pointer, self._row) and (length is None or (self._number(pointer) or 0) < length - 1)
 
         # A constructor that moves an element may mend the cells that point to it, and is run on only one.
         for cell, value in state.cells.items() if self._ghost(_DESTRUCTOR) in state.cells else ():

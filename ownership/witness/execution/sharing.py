@@ -49,7 +49,11 @@ class Sharing:
             state.typestates[value] = Typestate(COUNTED, references=count + (1 if _SHARES in said else -1))
         self._shared.update([value] if _SHARES in said else [])
         site.finish(state, value)
-        return _SHARES in said or count > 1 or (count == 1 and self._delete(state, site, value))
+        if _SHARES in said or count > 1 or (count == 1 and self._delete(state, site, value)):
+            return True
+        if typestate and typestate.state == COUNTED:  # the object may live on, so its spec must not end it
+            state.typestates.pop(value, None)
+        return False
 
     def _delete(self, state: State, site: Site, value: Term) -> bool:
         """Delete an object whose last reference has gone, unless unseen code may hold another or would destroy it."""

@@ -8,17 +8,22 @@
 // absent: std::ranges::[\w:]+ std::__basic_node_handle std::__insert_return_type std::__fs::.* std::unreachable
 #include <algorithm>
 #include <any>
+#include <condition_variable>
 #include <cstdio>
 #include <cstdlib>
 #include <cstring>
+#include <deque>
 #include <filesystem>
 #include <functional>
 #include <future>
+#include <list>
 #include <map>
 #include <memory>
 #include <memory_resource>
+#include <mutex>
 #include <numeric>
 #include <optional>
+#include <queue>
 #include <ranges>
 #include <set>
 #include <span>
@@ -26,8 +31,12 @@
 #include <string>
 #include <string_view>
 #include <thread>
+#include <unordered_map>
+#include <utility>
 #include <variant>
 #include <vector>
+#include <fcntl.h>
+#include <unistd.h>
 
 struct Item { int n = 0; };
 struct Job { int id = 0; std::string name; };
@@ -304,3 +313,212 @@ void wrong_arena_owns_no_element() {
     std::pmr::vector<Item *> items(&arena);
     items.push_back(new Item);
 } // expect: leak
+
+// Everyday code
+
+struct Shape { virtual ~Shape() = default; virtual int area() const = 0; };
+struct Square : Shape { int side; explicit Square(int s) : side(s) {} int area() const override { return side * side; } };
+struct Session { int id = 0; std::string user; void touch() { id++; } };
+template <class... F> struct overloaded : F... { using F::operator()...; };
+template <class... F> overloaded(F...) -> overloaded<F...>;
+
+void right_factory_table() {
+    std::unordered_map<std::string, std::function<std::unique_ptr<Shape>(int)>> makers;
+    makers["square"] = [](int n) { return std::make_unique<Square>(n); };
+    if (auto found = makers.find("square"); found != makers.end()) use(found->second(2)->area());
+}
+void right_lru_cache() {
+    std::list<std::pair<int, std::unique_ptr<Session>>> order;
+    std::unordered_map<int, decltype(order)::iterator> index;
+    for (int key = 0; key < 5; key++) {
+        order.emplace_front(key, std::make_unique<Session>());
+        index[key] = order.begin();
+        if (order.size() > 3) { index.erase(order.back().first); order.pop_back(); }
+    }
+    auto hit = index.find(3);
+    if (hit == index.end()) return;
+    order.splice(order.begin(), order, hit->second);
+    hit->second->second->touch();
+}
+void right_worker_pool() {
+    std::vector<std::thread> workers;
+    std::mutex lock;
+    std::queue<Session *> done;
+    for (int i = 0; i < 2; i++)
+        workers.emplace_back([&] { auto *s = new Session; std::lock_guard guard(lock); done.push(s); });
+    for (auto &worker : workers) worker.join();
+    while (!done.empty()) { delete done.front(); done.pop(); }
+}
+void right_weak_observer() {
+    auto session = std::make_shared<Session>();
+    std::weak_ptr<Session> observer = session;
+    session.reset();
+    if (auto alive = observer.lock()) alive->touch();
+}
+void right_overloaded_visit() {
+    std::variant<std::monostate, char *, std::string> value;
+    if (seen == 0) value = strdup("x"); else value = std::string("y");
+    std::visit(overloaded{[](std::monostate) {}, [](char *text) { free(text); }, [](const std::string &s) { use(s.size()); }}, value);
+}
+void right_split_words() {
+    std::string line = "a b c d e f g h i j k l m n o p";
+    std::vector<std::string_view> words;
+    std::string_view rest = line;
+    while (!rest.empty()) {
+        auto end = rest.find(' ');
+        words.push_back(rest.substr(0, end));
+        rest.remove_prefix(end == rest.npos ? rest.size() : end + 1);
+    }
+    use(words.front()[0]);
+}
+void right_argv_for_exec() {
+    std::vector<std::string> words{"ls", "-l"};
+    std::vector<char *> argv;
+    std::transform(words.begin(), words.end(), std::back_inserter(argv), [](auto &w) { return strdup(w.c_str()); });
+    argv.push_back(nullptr);
+    std::for_each(argv.begin(), argv.end(), free);
+}
+void right_realloc_in_unique() {
+    std::unique_ptr<char, decltype(&std::free)> buffer(static_cast<char *>(malloc(8)), &std::free);
+    if (!buffer) return;
+    if (auto *bigger = static_cast<char *>(realloc(buffer.get(), 64))) { (void)buffer.release(); buffer.reset(bigger); }
+    buffer.get()[0] = 0;
+}
+void right_bind_callback() {
+    auto session = std::make_shared<Session>();
+    std::function<void()> callback = std::bind(&Session::touch, session);
+    session = nullptr;
+    callback();
+}
+void right_promise_hands_over() {
+    std::promise<std::unique_ptr<Session>> promise;
+    auto future = promise.get_future();
+    std::thread producer([&promise] { promise.set_value(std::make_unique<Session>()); });
+    future.get()->touch();
+    producer.join();
+}
+void right_move_between_vectors() {
+    std::vector<std::unique_ptr<Shape>> all, large;
+    for (int i = 0; i < 4; i++) all.push_back(std::make_unique<Square>(i));
+    auto middle = std::stable_partition(all.begin(), all.end(), [](const auto &s) { return s->area() < 4; });
+    large.insert(large.end(), std::make_move_iterator(middle), std::make_move_iterator(all.end()));
+    all.erase(middle, all.end());
+    for (const auto &shape : large) use(shape->area());
+}
+void right_lazy_optional() {
+    std::optional<std::vector<Session *>> cache;
+    if (!cache) cache.emplace();
+    cache->push_back(new Session);
+    for (auto *session : *cache) delete session;
+    cache.reset();
+}
+void right_map_values_view() {
+    std::map<std::string, Session *> sessions;
+    for (const char *name : {"a", "b"}) { auto [slot, added] = sessions.try_emplace(name, nullptr); if (added) slot->second = new Session; }
+    for (auto *session : sessions | std::views::values) delete session;
+}
+
+void wrong_stream_text() {
+    std::ostringstream out;
+    out << "a rather long line of text, number " << seen;
+    const char *text = out.str().c_str();
+    use(strlen(text)); // expect: stack-escape
+}
+void wrong_two_shared_owners() {
+    auto *raw = new Session;
+    std::shared_ptr<Session> first(raw);
+    std::shared_ptr<Session> second(raw);
+} // expect: double-free
+void wrong_get_then_reset() {
+    auto session = std::make_shared<Session>();
+    Session *raw = session.get();
+    session.reset();
+    use(raw->id); // expect: use-after-free
+}
+void wrong_array_in_scalar_unique() {
+    std::unique_ptr<int> numbers(new int[8]);
+} // expect: mismatched-free
+void wrong_malloc_in_shared() {
+    std::shared_ptr<char> text(strdup("x"));
+} // expect: mismatched-free
+void wrong_erase_then_use() {
+    std::map<int, std::unique_ptr<Session>> sessions;
+    sessions[1] = std::make_unique<Session>();
+    Session *current = sessions[1].get();
+    sessions.erase(1);
+    use(current->id); // expect: use-after-free
+}
+void wrong_push_while_iterating() {
+    std::vector<int> numbers{1, 2, 3};
+    for (auto it = numbers.begin(); it != numbers.end(); ++it) // expect: use-after-free
+        if (*it == 1) numbers.push_back(9);
+}
+void wrong_filtered_delete() {
+    std::vector<Session *> sessions{new Session, new Session};
+    sessions[0]->id = 1;
+    for (auto *s : sessions | std::views::filter([](Session *s) { return s->id == 1; })) delete s;
+} // expect: leak
+void wrong_callback_outlives_local() {
+    std::function<int()> next;
+    { int counter = 0; next = [&counter] { return ++counter; }; } // expect: stack-escape
+    use(next());
+}
+void wrong_noop_deleter() {
+    std::shared_ptr<Session> session(new Session, [](Session *) {});
+    session->touch();
+} // expect: leak
+void wrong_tuple_result_dropped() {
+    auto open = [] { return std::make_tuple(new Session, seen == 0); };
+    auto [session, failed] = open();
+    if (failed) return; // expect: leak
+    delete session;
+}
+void wrong_front_after_pop() {
+    std::deque<std::unique_ptr<Session>> pending;
+    pending.push_back(std::make_unique<Session>());
+    Session &next = *pending.front();
+    pending.pop_front();
+    use(next.id); // expect: use-after-free
+}
+
+template <auto F> struct Call { template <class T> void operator()(T *p) const { F(p); } };
+void right_template_deleter() {
+    std::unique_ptr<FILE, Call<fclose>> f(fopen("/dev/null", "r"));
+    std::unique_ptr<char, Call<free>> t(strdup("x"));
+    if (f && t) use(fgetc(f.get()) + *t);
+}
+void right_append_self() {
+    std::string s = std::string(50, 'x');
+    std::string_view head = std::string_view(s).substr(0, 3);
+    s.append(head);
+    s = s.c_str() + 1;
+    use(s.size());
+}
+void right_cv_handoff() {
+    std::mutex m; std::condition_variable cv; Session *slot = nullptr;
+    std::thread t([&] { std::lock_guard g(m); slot = new Session; cv.notify_one(); });
+    { std::unique_lock l(m); cv.wait(l, [&] { return slot != nullptr; }); }
+    slot->touch();
+    t.join();
+    delete slot;
+}
+void right_variant_state() {
+    std::variant<int, std::unique_ptr<Session>> v = 1;
+    v = std::make_unique<Session>();
+    std::get<1>(v)->touch();
+    auto taken = std::get<1>(std::move(v));
+    v.emplace<0>(2);
+    taken->touch();
+}
+void wrong_span_after_growth() {
+    std::vector<int> v{1};
+    std::span<int> s(v);
+    v.push_back(2);
+    use(s[0]); // expect: use-after-free
+}
+void right_descriptors_in_a_vector() {
+    std::vector<int> opened;
+    int fd = open("/dev/null", O_RDONLY);
+    if (fd >= 0) opened.push_back(fd);
+    for (int each : opened) close(each);
+}

@@ -26,8 +26,18 @@ from ownership.ir.operations import Operand
 
 
 def value(cx: Context, node: Node, *, used: bool) -> Operand:
-    result = terms.of(cx, node) if terms.is_new_object(cx, node) else call(cx, node, used=used)
+    if not terms.is_new_object(cx, node):
+        result = call(cx, node, used=used)
+    elif used or node.referenced.kind is Kind.CONSTRUCTOR or not _is_modelled(cx, node.referenced):
+        result = terms.of(cx, node)
+    else:  # a model may ask whether its result is used
+        call(cx, node, into=(result := terms.temporary(cx, node.type)), used=False)
+        terms.destroy_later(cx, result)
     return terms.read(cx, node.at, result) if used and node.type.shape is not Shape.VOID else 0
+
+
+def _is_modelled(cx: Context, callee: Node) -> bool:
+    return callee.is_function and models.covers(cx.symbols, callee)
 
 
 def call(cx: Context, node: Node, *, into: Term | None = None, used: bool = True) -> Term:

@@ -142,6 +142,13 @@ class Class:
     def items(self) -> Part | None:
         return next((part for part in self.parts if part.many), None)
 
+    @property
+    def settings(self) -> list[Class]:
+        """The program's own function objects among a container's template arguments, such as a comparator."""
+        given = (each for each in self.type.arguments[1:] if isinstance(each, SourceType))
+        classes = (self._class_of(each) for each in given if each.shape is Shape.RECORD)
+        return [each for each in classes if each.is_callable]
+
     def _inner(self) -> Iterator[Class]:
         """Its bases, and the classes of its members."""
         yield from self.bases

@@ -68,8 +68,7 @@ def guess(cx: Context, at: Location, function: Node) -> None:
 
 def guess_from_settings(cx: Context, at: Location, container: SourceType) -> None:
     """A container's method may pass on an exception from the program's comparator or hash, whose calls are not made."""
-    settings = (each for each in container.arguments[1:] if isinstance(each, SourceType) and each.shape is Shape.RECORD)
-    classes = (class_ for class_ in map(cx.types.class_of, settings) if class_.is_callable)
+    classes = cx.types.class_of(container).settings
     operators = [each.definition for class_ in classes for each in class_.methods(Kind.METHOD, "operator()")]
     for operator in (each for each in operators if each and not each.cpp.throws_nothing):
         operator.tree.expand(operator)

@@ -23,7 +23,7 @@ def constructor(cx: Context, class_: Class, arguments: Sequence[Term]) -> Node |
 
 
 def method(cx: Context, class_: Class, name: str, arguments: Sequence[Term]) -> Node | None:
-    instances = _instances(cx, class_, Kind.METHOD, name) if cx.cpp.modelled else []
+    instances = _instances(cx, class_, Kind.METHOD, name) if cx.cpp.modelled or cx.cpp.depth else []
     return choose(cx, [*class_.methods(Kind.METHOD, name), *instances], arguments)
 
 

@@ -64,7 +64,9 @@ def call(
         cx.builder.jump(at)
     if result is None or result.is_nothing:
         if result is None or cx.builder.position == before or _is_opaque(cx, this):
-            _remark_on(cx, written, this, arguments)
+            # It reads its arguments before its model can make them dangle.
+            remarks = cx.builder.capture(lambda: _remark_on(cx, written, this, arguments))
+            cx.builder.insert(before, remarks or [])
         return unknown_result(cx, written, arguments, into)
     return result
 

@@ -11,7 +11,7 @@ from ownership.frontend.lowering.cpp import allocation, invocation, terms
 from ownership.frontend.lowering.cpp.classes import Part
 from ownership.frontend.lowering.cpp.models import samples
 from ownership.frontend.lowering.values import Term
-from ownership.ir.operations import Access, Change, Comparison, Items, Operand, Remark, Store
+from ownership.ir.operations import Access, Change, Comparison, Items, Local, Opaque, Operand, Remark, Store
 from ownership.ir.types import SIZE, Field, Location
 
 _DEEPEST = 4  # of containers within containers
@@ -67,9 +67,10 @@ def apply(cx: Context, at: Location, elements: Elements, operation: str, argumen
             lacks = _look_up(cx, at, elements, Change.LACKS, given[0], implicit=True).value
             _when(cx, at, lacks, "!=", 0, lambda: add(cx, at, elements, given))
             return _look_up(cx, at, elements, Change.ENSURE, given[0])
+        case "reject", _ if is_inert(cx, elements.type):
+            _lose_handles(cx, at, elements, given)
         case "reject", _:
-            if not is_inert(cx, elements.type):
-                terms.build(cx, at, elements.type, given)
+            terms.build(cx, at, elements.type, given)
         case "find" | "lacks" | "ensure", _:
             return _look_up(cx, at, elements, Change(operation), given[0])
         case "remove", _:
@@ -218,7 +219,8 @@ def add(
 ) -> None:
     if is_inert(cx, elements.type):
         if any(each.pending or invocation.may_carry(cx, each) for each in arguments):
-            terms.build(cx, at, elements.type, list(arguments))
+            arguments = [terms.build(cx, at, elements.type, list(arguments))]
+        _lose_handles(cx, at, elements, arguments)
         _resize(cx, at, elements, by=1)
         return
     if elements.type.shape is Shape.RECORD:
@@ -230,7 +232,27 @@ def add(
     _remark_on_destructor(cx, at, elements, Access.HOLDS)
 
 
+def _lose_handles(cx: Context, at: Location, elements: Elements, values: Sequence[Term]) -> None:
+    """The numbers in a container are not followed, and any `int` among them may be a descriptor."""
+    spread = (each for value in values for each in value.elements or [value] if not each.pending)
+    parts = (each for each in spread if not each.is_class or terms.class_of(cx, each).is_inert)
+    given = ((each, terms.read(cx, at, each)) for each in parts if _has_int(cx, each.type))
+    # An object's address stands for its numbers only if it is no part of something else, which would escape too.
+    kept = tuple(operand for each, operand in given if isinstance(operand, Local if each.is_class else str))
+    if kept:
+        cx.builder.emit(Opaque(at, cx.builder.temporary(), kept, elements.method))
+
+
+def _has_int(cx: Context, type_: SourceType) -> bool:
+    if type_.shape is not Shape.RECORD:
+        return type_.shape is Shape.INTEGER and type_.bits == cx.symbols.tree.integer.bits and not type_.is_unsigned
+    class_ = cx.types.class_of(type_)
+    return any(_has_int(cx, part.type) for each in (class_, *class_.bases) for part in each.parts if not part.many)
+
+
 def _look_up(cx: Context, at: Location, elements: Elements, how: Change, key: Term, implicit: bool = False) -> Term:
+    if how is not Change.FIND and key.type.is_number:
+        _lose_handles(cx, at, elements, [key])
     if is_inert(cx, elements.type):
         if how is Change.ENSURE:
             _resize(cx, at, elements)
@@ -244,6 +266,8 @@ def _look_up(cx: Context, at: Location, elements: Elements, how: Change, key: Te
     identity = terms.read(cx, at, key) if identity is None else identity
     is_plain = key.type.is_aggregate or key.place is None
     row, sought = start(cx, at, elements), terms.read(cx, at, key) if is_plain and not key.pending else None
+    if key.type.is_data_pointer and not key.type.target.is_number and terms.class_of(cx, elements.container).settings:
+        sought = cx.builder.unknown(at)  # the program's own comparison may take two pointers as one key
     found = change(cx, at, how, row, elements.type, elements.method, identity, implicit=implicit, sought=sought)
     cx.cpp.lacking = (identity,) if how is Change.LACKS else ()
     if how is Change.ENSURE:
