@@ -17,12 +17,13 @@ class _Value(Struct, frozen=True):
 
 
 class Pattern(_Value, frozen=True):
-    """A template's parameter: `T`, `T[]`, `T...`, `A<T>` for any template's instance, `ns::A<T>` for that one's."""
+    """A template's parameter: `T`, `T[]`, `T &`, `T...`, `A<T>` for any instance, `ns::A<T>` for that template's."""
 
     name: str
     inner: "tuple[Pattern, ...]" = ()
     array: bool = False
     pack: bool = False
+    reference: bool = False
 
 
 class Code(_Value, frozen=True):
@@ -60,6 +61,8 @@ SORTS = ("number", "pointer", "iterator", "range", "null", "callable", "self")
 CONSTRUCTOR, DESTRUCTOR, CONVERSION, ANY_METHOD = "constructor", "destructor", "conversion", "*"
 FAILED_CAST, FAILED_NEW = "dynamic_cast", "new[]"
 """The models of what happens if a cast to a reference may fail, or an array may be too long."""
+FAILED_ADD = "failed add"
+"""The model that says what a drafted container's method may throw as it adds an element."""
 EACH = "each"
 """The method by which a view yields its elements to a loop."""
 DESCENDING = "descending"

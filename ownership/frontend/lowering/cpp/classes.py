@@ -51,6 +51,7 @@ class Class:
             self._models.append(_BORROWING)
         self.is_modelled = bool(self._models)
         self.is_hidden = self.is_modelled or self.node.cpp.in_library  # its real members are not looked at
+        self.is_bare = self.is_hidden and not any(each.parts or each.methods for each in self._models)
         self.is_cursor = self.is_modelled and library.is_cursor(self.node.cpp.qualified_name)
         if self.is_modelled and self._outer:
             self.bindings = self._outer.bindings | self.bindings
@@ -140,6 +141,13 @@ class Class:
     @property
     def items(self) -> Part | None:
         return next((part for part in self.parts if part.many), None)
+
+    @property
+    def settings(self) -> list[Class]:
+        """The program's own function objects among a container's template arguments, such as a comparator."""
+        given = (each for each in self.type.arguments[1:] if isinstance(each, SourceType))
+        classes = (self._class_of(each) for each in given if each.shape is Shape.RECORD)
+        return [each for each in classes if each.is_callable]
 
     def _inner(self) -> Iterator[Class]:
         """Its bases, and the classes of its members."""

@@ -23,14 +23,15 @@ def constructor(cx: Context, class_: Class, arguments: Sequence[Term]) -> Node |
 
 
 def method(cx: Context, class_: Class, name: str, arguments: Sequence[Term]) -> Node | None:
-    instances = _instances(cx, class_, Kind.METHOD, name) if cx.cpp.modelled else []
+    instances = _instances(cx, class_, Kind.METHOD, name) if cx.cpp.modelled or cx.cpp.depth else []
     return choose(cx, [*class_.methods(Kind.METHOD, name), *instances], arguments)
 
 
 def call_operator(cx: Context, class_: Class) -> Node | None:
-    """Some `operator()`, for when the arguments are not known."""
-    declared = class_.methods(Kind.METHOD, "operator()") or _instances(cx, class_, Kind.METHOD, "operator()")
-    return next(iter(declared), None)
+    """Some `operator()`, for when the arguments are not known. Nothing calls one that was never instantiated."""
+    declared = class_.methods(Kind.METHOD, "operator()")
+    callable_ = [each for each in declared if each.definition or not each.cpp.is_instantiated]
+    return next(iter(callable_ or _instances(cx, class_, Kind.METHOD, "operator()")), None)
 
 
 def choose(cx: Context, candidates: Sequence[Node], arguments: Sequence[Term]) -> Node | None:
