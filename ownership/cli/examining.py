@@ -10,12 +10,14 @@ from ownership.driver.settings import Settings
 from ownership.findings.holdings import identifier_of
 from ownership.review.changes import Changes
 from ownership.review.files import cause
+from ownership.review.forgotten import forgotten_leaks
 from ownership.review.owners import Owners, owners_among
 
 
 def owners_before(changes: Changes | None, findings: Findings, settings: Settings) -> Owners:
     """The owners at a diff's revision. That is analysed only if the diff may have removed a release that is missed."""
     words = {identifier_of(each.holding.name) for each in findings.lapses if each.is_wanted}
+    words.update(parts[-1] for parts in forgotten_leaks(findings))
     if not (changes and words and (files := changes.removing_near(words))):
         return {}
     from ownership.driver.earlier import holdings_before

@@ -34,9 +34,14 @@ def forgotten_lapses(findings: Findings, owners: Owners, kinds: frozenset[Kind])
     ]
 
 
-def _forgotten(findings: Findings, owners: Owners) -> Iterator[Holding]:
+def forgotten_leaks(findings: Findings) -> dict[tuple[str, ...], Warning]:
+    """The leaks of members at their holders' destructors, by the parts of each member's qualified name."""
     standing = (each for each in members([*findings.warnings, *findings.others]) if each.rank is not Rank.REFUTED)
-    leaks = {(*name_parts(told.holder), told.member): each for each in standing if (told := forgotten(each.message))}
+    return {(*name_parts(told.holder), told.member): each for each in standing if (told := forgotten(each.message))}
+
+
+def _forgotten(findings: Findings, owners: Owners) -> Iterator[Holding]:
+    leaks = forgotten_leaks(findings)
     holdings = {each.name: each for each in findings.holdings or ()}
     for name in sorted(owners.keys() - {each.holding.name for each in findings.lapses}):
         leak = leaks.get(tuple(name_parts(member_of(name))))

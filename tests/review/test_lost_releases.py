@@ -274,6 +274,16 @@ def test_a_member_that_is_still_believed_to_own(after, check):
     assert "0 new, 1 known, 0 fixed" in check.summary
 
 
+def test_a_diff_finds_one_that_is_still_believed_to_own(check):
+    Path("tree.cpp").write_text(POOL)
+    git("init")
+    git("add", ".")
+    git("commit", "-m", "first")
+    Path("tree.cpp").write_text(POOL.replace(DRAIN, ""))
+    [warning] = check("--diff=HEAD")
+    assert warning["message"].endswith(".blocks' owned its elements, and nothing releases them now")
+
+
 def test_its_release_may_have_moved_to_unread_code(after):
     assert not after(POOL, DRAIN, "release(this);")
 
