@@ -31,6 +31,7 @@ class Provenance(NamedTuple):
 
     agreeing: Counter[Belief]  # how many functions rely on each for an object that they get right
     grounds: dict[str, list[Belief]]  # for a function, the beliefs from which its own signature was derived
+    evident: frozenset[Belief] = frozenset()  # those that a function's own code shows, whichever slots own
 
     @staticmethod
     def empty() -> "Provenance":

@@ -89,6 +89,7 @@ class Answer(Enum):
     LATENT = "latent"  # an exact path through the function shows it, but is tied to no caller or no allocation
     UNDECIDED = "undecided"
     KEPT = "kept"  # on every path, memory that outlives the function still points to the object
+    DISPUTED = "disputed"  # the code releases the member otherwise than inference believes
     REFUTED = "refuted"
 
 
@@ -102,7 +103,8 @@ class Verdict(Struct, frozen=True):
     is_marginal: bool = False  # it needs an allocation to fail, or does no harm if a length is 0
     is_as_claimed: bool = False  # it takes none of the claim's unusual edges, and ends at the claim's place
     is_neglected: bool = False  # no step of the program would release the object, on any path
+    is_plain: bool = False  # only whether its slot owns is in question
     ignored: str | None = None  # a callee that was to take the object and did not, which the caller never asks
 
 
-UNDECIDED, REFUTED = Verdict(Answer.UNDECIDED), Verdict(Answer.REFUTED)
+UNDECIDED, DISPUTED, REFUTED = Verdict(Answer.UNDECIDED), Verdict(Answer.DISPUTED), Verdict(Answer.REFUTED)

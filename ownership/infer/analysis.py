@@ -15,8 +15,9 @@ from collections import Counter, defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import starmap
 
-from ownership.findings.beliefs import Belief, Provenance
+from ownership.findings.beliefs import Belief, Provenance, Topic
 from ownership.findings.claims import Suspect
 from ownership.infer import fields, stated
 from ownership.infer.boundary.spelling import as_written
@@ -32,6 +33,7 @@ from ownership.isolation.errors import WorkerError
 from ownership.program.beliefs import Beliefs
 from ownership.program.calls import CallGraph
 from ownership.program.link import Program
+from ownership.program.retention import Retention
 from ownership.schedule.resources import Resources
 from ownership.schedule.runner import Runner
 from ownership.schedule.waves import Meter
@@ -99,7 +101,7 @@ def infer(
     return Inference(
         inferrer,
         suspects=by_cause(warnings, knowledge),
-        provenance=_provenance({name: reports[name] for name in in_source}),
+        provenance=_provenance({name: reports[name] for name in in_source}, program, graph),
         beliefs=_beliefs(inferrer, reports),
         analysed=analysed,
         skipped=[skip for skip in skipped if not program.functions[skip.name].system],
@@ -158,13 +160,35 @@ def _reports(inferrer: Inferrer) -> dict[str, Report]:
     return dict(inferrer.reports.items(names))
 
 
-def _provenance(reports: dict[str, Report]) -> Provenance:
+def _provenance(reports: dict[str, Report], program: Program, graph: CallGraph) -> Provenance:
     """The instances of a template count as one function, since they repeat one piece of source."""
     agreeing = {(plain_name(name), belief) for name, report in reports.items() for belief in report.borne_out}
     grounds: dict[str, list[Belief]] = defaultdict(list)
     for name, report in reports.items():
         grounds[plain_name(name)] += report.grounds
-    return Provenance(Counter(belief for _, belief in agreeing), dict(grounds))
+    return Provenance(Counter(belief for _, belief in agreeing), dict(grounds), _evident(reports, program, graph))
+
+
+def _evident(reports: dict[str, Report], program: Program, graph: CallGraph) -> frozenset[Belief]:
+    """The beliefs that hold whichever slots own, such as that a wrapper of `malloc` gives its result."""
+    found: dict[Belief, bool] = {}
+    retention = Retention(program, graph)
+
+    def may_keep(callee: str, position: int) -> bool:
+        """An object's own methods do not count, nor does a constructor, which as a rule makes a view of it."""
+        if callee not in reports:
+            return bool(callee)
+        duty = program.functions[callee].duty
+        return (
+            duty is not Duty.CONSTRUCT and (duty is Duty.NONE or position > 0) and retention.may_keep(callee, position)
+        )
+
+    for name, report in reports.items():  # callees come first
+        for topic, is_shown in report.shown.items():
+            belief, grounds = Belief(topic, plain_name(name)), (each for each in report.grounds if each.topic is topic)
+            is_shown &= found.get(belief, True) and all(map(found.get, grounds))  # overloads share a name
+            found[belief] = is_shown and not (topic is Topic.GIVES and any(starmap(may_keep, report.borrowers)))
+    return frozenset(belief for belief, is_evident in found.items() if is_evident)
 
 
 def _beliefs(inferrer: Inferrer, reports: dict[str, Report]) -> Beliefs:

@@ -6,7 +6,7 @@ from functools import partial
 
 from msgspec import Struct
 
-from ownership.findings.beliefs import Belief
+from ownership.findings.beliefs import Belief, Topic
 from ownership.infer import fields, stated
 from ownership.infer.diagnostics.beliefs import Reliance
 from ownership.infer.diagnostics.blame import warnings_of
@@ -41,6 +41,8 @@ class Report(Struct, array_like=True):
     has_violations: bool
     borne_out: list[Belief]  # the beliefs behind the objects that it gets right
     grounds: list[Belief]  # those behind its signature
+    shown: dict[Topic, bool]  # whether its own code shows what is believed of it
+    borrowers: list[tuple[str, int]]  # the callees, and their parameters, that see its new outputs
     is_doubted: bool  # it does not keep to its signature on every path
     warnings: list[FunctionWarning]  # once the fields are decided
     constraints: list[str]  # if they are to be explained
@@ -82,6 +84,8 @@ class Inferrer(Analysis):
             bool(solved.remainders),
             reliance.borne_out(each.reason for each in violations),
             reliance.grounds(),
+            reliance.shown(each.reason for each in violations),
+            reliance.borrowers(),
             any(each.reason.symbol and each.reason.symbol.path for each in violations if _undermines_signature(each)),
             warnings_of(solved, violations, self._premises, reliance) if is_reported else [],
             constraint_lines(solved) if self._explain else [],

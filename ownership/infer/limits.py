@@ -14,7 +14,7 @@ MOST_COPIED = 16  # the pointers of an array that a copy follows one by one; a l
 LARGEST_FOLDED = 127  # constant folding ignores integer types, so it stops where the smallest would overflow
 LARGEST_ADDEND = 1 << 30  # a larger constant in a sum or a product may be meant to wrap round to zero
 MOST_TARGETS = 6  # each behaviour of a function pointer's targets forks the state; with more, the callee is unknown
-MOST_OVERRIDERS = 24  # the same limit for a virtual call, whose targets are known more exactly
+MOST_OVERRIDERS = 24  # the same for a virtual call, whose targets are surer, and for a factory that is given no pointer
 
 # Joining two states.
 

@@ -61,6 +61,11 @@ class Function(Struct, array_like=True):
         """Its operations of one kind. `isinstance` would take four times as long."""
         return [each for block in self.blocks for each in block.operations if type(each) is kind]
 
+    def blocks_at(self, at: Location) -> list[int]:
+        """The numbers of the blocks that have a step at a location."""
+        steps = ((*block.operations, block.terminator) for block in self.blocks)
+        return [number for number, each in enumerate(steps) if any(step.at == at for step in each)]
+
     @property
     def parameter_types(self) -> list[Type]:
         return [self.variables.get(name) or self.variables[name.removesuffix("@0")] for name in self.parameters]

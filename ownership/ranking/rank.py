@@ -40,9 +40,11 @@ def ruling_on(grounds: Grounds) -> Ruling:
         return Ruling(Rank.CONFIRMED, ("a replay through the real code shows it",))
     if answer is Answer.REFUTED:
         return Ruling(Rank.REFUTED, ("every path was tried, and none shows it",))
+    if answer is Answer.DISPUTED:
+        return Ruling(Rank.ESCAPE, ("the code seems to release it once, in a way that the model does not follow",))
     if answer is Answer.KEPT and not verdict.is_neglected:
         return Ruling(Rank.ESCAPE, ("on every path, memory that outlives the function still points to the object",))
-    if not claim.is_definite:
+    if not (claim.is_definite or verdict.is_plain):
         return Ruling(Rank.ESCAPE, ("ownership went where it cannot be followed, so there may be no defect",))
     if claim.is_stated:
         return Ruling(Rank.LIKELY, ("it goes against an annotation",))
@@ -50,16 +52,20 @@ def ruling_on(grounds: Grounds) -> Ruling:
         return Ruling(Rank.LIKELY, ("a simulated path shows it, and the replay neither found it nor ruled it out",))
     if verdict.is_neglected:  # so it matters only whether the object is the program's to release
         standings = [each for each in standings if each.belief.topic is Topic.GIVES and claim.made_at]
+    elif claim.is_freed_twice:  # which is wrong whoever owns it
+        standings = [each for each in standings if each.belief.topic is Topic.TAKES]
     for each in standings:
         if each.gave_way:
             return Ruling(Rank.ESCAPE, (_given_up(each, each.gave_way),), each.gave_way)
     is_seen_twice = answer is Answer.LATENT and bool(claim.made_at) and not claim.is_leak
-    if needs_witness(claim, escapes) and not (is_seen_twice or verdict.is_neglected):
+    if needs_witness(claim, escapes) and not (is_seen_twice or verdict.is_neglected or verdict.is_plain):
         return Ruling(Rank.ESCAPE, (f"it has no witness, and the model loses track in {escapes} places",))
     if weak := [each for each in standings if not _is_borne_out(each, claim, verdict, escapes <= MOST_ESCAPES)]:
         return Ruling(Rank.ESCAPE, tuple(f"only {_tally(each)}" for each in weak))
     if verdict.is_neglected:
         return Ruling(Rank.LIKELY, ("no code in the program releases it from there", *map(_tally, standings)))
+    if verdict.is_plain:  # so that a function may drop several objects from one slot
+        neighbours = [each for each in neighbours if each.beliefs != claim.beliefs]
     if len(neighbours) > MOST_NEIGHBOURS:
         return Ruling(Rank.ESCAPE, (f"the model fails to fit its function in {len(neighbours)} other ways",))
     is_offset = any(not each.is_definite and each.is_leak != claim.is_leak for each in neighbours)
@@ -88,12 +94,17 @@ def _is_borne_out(standing: Standing, claim: Claim, verdict: Verdict, fits: bool
     So it must be the only dissent. Where the model fits, a majority is enough for a claim that is on every path, or is
     about a container's elements, which the replay often loses sight of.
     """
-    belief, agreeing, dissenting, _ = standing
+    belief, agreeing, dissenting, _, is_evident = standing
+    needs_no_path = claim.is_freed_twice or (verdict.is_neglected and verdict.answer is not Answer.KEPT)
+    if is_evident and (dissenting <= 1 or needs_no_path):
+        return True
     if fits and (claim.is_about_elements or not (claim.excluded or claim.unusual)):
         needs_agreement = bool(belief.slot) or not claim.is_about_elements
         return agreeing >= dissenting - 1 and (agreeing > 0 or not needs_agreement)
     if verdict.is_neglected and agreeing >= FEWEST_CALLERS * max(dissenting, 1):  # no path can excuse it
         return True
+    if verdict.is_plain and verdict.answer is Answer.LATENT:
+        return agreeing > dissenting or (agreeing > 0 and dissenting <= 1)
     is_shown_to_give = belief.topic is Topic.GIVES and verdict.answer is Answer.LATENT
     return dissenting <= 1 and (is_shown_to_give or agreeing >= (1 if belief.slot else FEWEST_CALLERS))
 
@@ -110,7 +121,7 @@ _AGREEMENTS = {
 
 def _tally(standing: Standing) -> str:
     """As in "12 of 13 callers release or keep what 'make' gives them"."""
-    belief, agreeing, dissenting, _ = standing
+    belief, agreeing, dissenting, *_ = standing
     who = "functions" if belief.slot else "callers"
     return f"{agreeing} of {agreeing + max(dissenting, 1)} {who} {_AGREEMENTS[belief.topic].format(belief.subject)}"
 

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from ownership.findings.beliefs import Belief, Provenance
 from ownership.findings.claims import Claim
-from ownership.ir.types import plain_name
+from ownership.ir.types import Location, plain_name
 from ownership.solver.linear import Constraint, Linear
 from ownership.solver.solve import solve
 
@@ -28,6 +28,7 @@ class Standing(NamedTuple):
     agreeing: int  # the functions that bear it out
     dissenting: int  # those that conflict with it, and are not explained by another belief that gave way
     gave_way: Belief | None  # itself, or a belief that it was derived from
+    is_evident: bool = False  # the code of its function shows it, so it never gives way
 
 
 class Support:
@@ -35,7 +36,11 @@ class Support:
 
     def __init__(self, provenance: Provenance, unsettled: Iterable[Claim]) -> None:
         self._provenance = provenance
-        dissents = sorted({(plain_name(claim.function), claim.beliefs) for claim in unsettled if claim.is_definite})
+        common: dict[tuple[str, Location], tuple[Belief, ...]] = {}  # to all the claims at one place
+        for claim in (each for each in unsettled if each.is_definite):
+            place = plain_name(claim.function), claim.note.at
+            common[place] = tuple(each for each in common.get(place, claim.beliefs) if each in claim.beliefs)
+        dissents = sorted({(function, beliefs) for (function, _), beliefs in common.items()})
         self._given_up = self._cheapest(dissents)
         self._dissenting: dict[Belief, set[str]] = defaultdict(set)
         for function, beliefs in dissents:
@@ -44,7 +49,8 @@ class Support:
 
     def of(self, belief: Belief) -> Standing:
         gave_way = next((each for each in self._lineage(belief) if each in self._given_up), None)
-        return Standing(belief, self._provenance.agreeing[belief], len(self._dissenting[belief]), gave_way)
+        agreeing, is_evident = self._provenance.agreeing[belief], belief in self._provenance.evident
+        return Standing(belief, agreeing, len(self._dissenting[belief]), gave_way, is_evident)
 
     def _lineage(self, belief: Belief) -> list[Belief]:
         """A belief, and those about the callees from which it was derived. Doubt thus passes through wrappers."""
@@ -56,7 +62,9 @@ class Support:
 
     def _cheapest(self, dissents: list[tuple[str, tuple[Belief, ...]]]) -> set[Belief]:
         """The beliefs to give up. A variable is 1 for a belief that is given up, and a dissent needs one such."""
-        uses = Counter(belief for _, beliefs in dissents for belief in beliefs)
+        uses = Counter(
+            belief for _, beliefs in dissents for belief in beliefs if belief not in self._provenance.evident
+        )
         costs = {belief: GIVE_UP + self._provenance.agreeing[belief] for belief in sorted(uses)}
         # A belief that costs more than all its dissents is never given up, and needs no variable.
         variables = {belief: n for n, belief in enumerate(costs) if costs[belief] < BLAME * uses[belief]}

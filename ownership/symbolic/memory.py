@@ -248,17 +248,22 @@ def lose_contents(state: State, whole: Value) -> None:
 
 
 @contextmanager
-def sparing_sealed(run: Run, state: State, given: Iterable[Value]) -> Iterator[None]:
+def sparing_sealed(run: Run, state: State, given: Iterable[Value], base: str = "") -> Iterator[None]:
     """Keep the followed objects in their sealed members, and in sight, while unread code has the `given` values.
 
-    That code may keep each holder, so some unknown place then points to it.
+    That code may keep each holder, so some unknown place then points to it. If it is the destructor of a `base`, the
+    members of the derived classes are sealed too.
     """
+
+    def is_derived(step: Step) -> bool:
+        return bool(base) and type(step) is Field and base in run.layout.lineage(step.record)[1:]
+
     reached = set(reachable(state, given)) if state.ledger.accounts else ()
     cells = [cell for cell, value in state.cells.items() if state.ledger.account_of(value)] if reached else ()
     spared = {
         cell: state.cells.pop(cell)
         for cell in cells
-        if cell.base in reached and any(map(run.world.is_sealed, cell.steps))
+        if cell.base in reached and any(run.world.is_sealed(step) or is_derived(step) for step in cell.steps)
     }
     for value in spared.values():
         forget_reachable(run, state, value)

@@ -6,7 +6,7 @@ from functools import partial
 
 from msgspec.structs import replace
 
-from ownership.findings.claims import UNDECIDED, Answer, Claim, Verdict
+from ownership.findings.claims import DISPUTED, UNDECIDED, Answer, Claim, Verdict
 from ownership.ir.debugging import debugging
 from ownership.ir.units import Function, Skipped
 from ownership.isolation.errors import WorkerError
@@ -18,7 +18,8 @@ from ownership.schedule.runner import Runner
 from ownership.schedule.tables import Latest
 from ownership.schedule.tasks import Analysis
 from ownership.witness import limits, lives
-from ownership.witness.neglect import is_neglected
+from ownership.witness.disputes import is_left_to_callers, is_misjudged
+from ownership.witness.neglect import is_dropped, is_neglected
 from ownership.witness.proving import Prover
 from ownership.witness.searching import Searcher
 from ownership.witness.world import ReplayWorld
@@ -74,7 +75,8 @@ class Replayer(Analysis):
         """One witness settles a warning. Its other claims are only tried for a refutation."""
         verdicts = dict.fromkeys(batch, UNDECIDED)
         try:
-            placed = [claim for claim in batch if self._has_place(claim)]
+            verdicts.update((claim, DISPUTED) for claim in batch if is_left_to_callers(self._world, claim))
+            placed = [claim for claim in batch if verdicts[claim] is UNDECIDED and self._has_place(claim)]
             neglected = [claim for claim in placed if claim.is_definite and is_neglected(self._world, claim)]
             share = limits.DOUBTFUL_SHARE if all(claim.is_doubtful for claim in batch) and not neglected else 1
             searcher = Searcher(self._world, limits.SEARCH_STEPS // share)
@@ -82,16 +84,20 @@ class Replayer(Analysis):
             found = searcher.first_witness(confirmable)
             found = found or lives.first_witness(self._world, confirmable, limits.STEPS_FOR_LIVES // share)
             verdicts.update([found] if found else searcher.latent)
+            dropped = [] if found else [claim for claim in placed if is_dropped(self._world, claim)]
             prover = Prover(self._world)
             for claim in placed:
                 # A proof blends an input that is null with one that is not, and so could miss a latent bad value.
                 open_answers = [Answer.UNDECIDED] if claim.is_simulated else [Answer.UNDECIDED, Answer.LATENT]
                 is_latent = verdicts[claim].answer is Answer.LATENT
                 is_wanted = verdicts[claim].answer in open_answers and (
-                    found or claim.is_listed or is_latent or claim in neglected
+                    found or claim.is_listed or is_latent or claim in neglected or claim in dropped
                 )
                 if is_wanted and (answer := prover.answer(claim)) is not Answer.UNDECIDED:
                     verdicts[claim] = Verdict(answer)
+                elif is_wanted and is_misjudged(self._world, claim):
+                    verdicts[claim] = DISPUTED
+            verdicts.update((claim, replace(verdicts[claim], is_plain=True)) for claim in dropped)
             verdicts.update((claim, replace(verdicts[claim], is_neglected=True)) for claim in neglected)
         except (WorkerError, MemoryError):
             raise
@@ -103,8 +109,7 @@ class Replayer(Analysis):
     def _has_place(self, claim: Claim) -> bool:
         """Whether the body has a step at the claim's location. Inference may put a claim at a step that it made up."""
         body = self._world.body(claim.function)
-        steps = (step for block in (body.blocks if body else ()) for step in (*block.operations, block.terminator))
-        return any(step.at == claim.note.at for step in steps)
+        return bool(body and body.blocks_at(claim.note.at))
 
     def grounds(self) -> object:
         """What every task depends on, besides its recorded reads."""

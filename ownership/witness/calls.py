@@ -12,7 +12,7 @@ from msgspec.structs import replace
 from ownership.findings.claims import Claim, Edge
 from ownership.findings.warning import Kind
 from ownership.ir.operations import Call, Method
-from ownership.ir.types import TypeKind
+from ownership.ir.types import TypeKind, is_constructor
 from ownership.ir.units import RESULT, Duty, Function
 from ownership.symbolic import memory
 from ownership.symbolic.calls.dispatch import call, call_named, callees, site_of
@@ -29,7 +29,7 @@ from ownership.witness.goals import DoubleRelease
 from ownership.witness.passing import pass_over
 from ownership.witness.receivers import Receivers
 from ownership.witness.references import is_due, objects_of
-from ownership.witness.relevance import exposed, suppliers
+from ownership.witness.relevance import exposed, precedes_output, suppliers
 from ownership.witness.replay import FinishedError, Replay
 from ownership.witness.scenarios import Scenario
 from ownership.witness.world import ALLOCATES, RELEASES, ReplayWorld
@@ -149,6 +149,11 @@ class CallingReplay(Replay):
             # Of several targets, a search takes those that lead to the claim's function. A proof takes all.
             names = [name for name in names if name in self.scenario.chain and not self.covers_all] or names
             worth = [name for name in names if name in bodies and self._is_worth_entering(state, site, name)]
+            if self.origins and worth and len(names) > limits.TARGETS and not self.covers_all:  # any factory will do
+                names = worth = sorted(worth, key=self.world.size.__getitem__)[: limits.NARROW]
+            if self._only_sets_up(state, site, names):
+                going += pass_over(self, state, site, names, lent=site.arguments[0])
+                continue
             if not worth or len(names) > limits.TARGETS:
                 going += pass_over(self, state, site, names)
                 continue
@@ -163,6 +168,26 @@ class CallingReplay(Replay):
                 else:
                     going += call_named(self, taken, named)
         return going, entering
+
+    def _only_sets_up(self, state: State, site: Site, names: list[str]) -> bool:
+        """Whether a large callee works on a new object, which the function may then still hand to its caller.
+
+        So it does not take that, as in `if (!made->load(path)) return NULL; return made;`. A constructor, or a callee
+        in the function that supplies the claim's object, must be given nothing that could adopt it.
+        """
+        claim, world, arguments = self.claim, self.world, site.step.arguments
+        is_claimed = self.function.name == claim.function and bool(claim.offers)
+        if self.covers_all or not (claim.is_leak and claim.made_at and (is_claimed or self.origins) and arguments):
+            return False
+        account = state.ledger.account_of(site.arguments[0])
+        if not (account and account.object is site.arguments[0] and all(map(world.body, names))):
+            return False
+        others = (each.type.target for each in arguments[1:])
+        may_adopt = any(held and not held.const and held.kind is not TypeKind.NUMBER for held in others)
+        if may_adopt and (self.origins or any(map(is_constructor, names))):
+            return False
+        is_large = any(world.size[name] > limits.SMALL for name in names)
+        return is_large and precedes_output(self.function, self.flow, site.step)
 
     def call_body(self, state: State, site: Site) -> list[State] | None:
         body = self.world.body(site.callee)

@@ -45,10 +45,21 @@ class Custody:
             for caller in callers[: limits.CALLERS]
         )
 
+    def may_be_full(self, name: str, is_expected: bool) -> bool:
+        """Whether a function may be called while the slot holds an object that its caller will not see to.
+
+        If its own code shows that one `is_expected`, it may, unless only the callers that are seen can call it.
+        """
+        world = self._world
+        takes = map(self._takers.of, world.callers[name])
+        is_saved = any(each.steps if self._takers.slot.is_elements else each.direct for each in takes)
+        is_open = is_expected and not is_saved and not world.program.is_private(name)
+        return is_open or self.is_left_alone(name, Side.BEFORE)
+
     def delegates(self, function: Function) -> bool:
         """Whether a function calls one that may take from the place."""
         takes = self._takers.of(function.name)
-        return bool(takes.steps) and not takes.is_direct
+        return bool(takes.steps) and not takes.direct
 
     def _may_end_argument(self, function: Function) -> bool:
         return function.duty is Duty.DESTROY or (bool(function.parameters) and self._world.releases(function.name, 0))
@@ -66,7 +77,7 @@ class Custody:
             # It makes the life's other call too, and so before any destructor.
             takes = takes._replace(steps=tuple(step for step in takes.steps if not _destroys(world, function, step)))
         flow = world.flow(function)
-        if takes.is_direct and level == 1:  # it may save the pointer on one side, and release it on the other
+        if takes.direct and level == 1:  # it may save the pointer on one side, and release it on the other
             return False
         edges = flow.predecessors if is_before else flow.successors
         for number, position in _calls_to(world, function, callee):

@@ -34,10 +34,18 @@ from ownership.symbolic.conditions import range_of
 from ownership.symbolic.ledger import Account
 from ownership.symbolic.ranges import ZERO
 from ownership.symbolic.run import Run
-from ownership.symbolic.state import State
+from ownership.symbolic.state import RAISED, State
 from ownership.symbolic.terms import Sort, Term, Value
 from ownership.witness import limits
-from ownership.witness.references import cells_leading_to, exists, holders, is_due, is_referenced, sources_of
+from ownership.witness.references import (
+    cells_leading_to,
+    exists,
+    holders,
+    is_due,
+    is_referenced,
+    sources_of,
+    still_holding,
+)
 
 Step = Operation | Terminator
 Shown = Callable[[State, Term | None], None]
@@ -61,6 +69,7 @@ class Goal:
         self.from_origin: set[Term] = set()  # those that its `origin` has allocated or its member has held, likewise
         self.is_kept = False  # some path has left a leak's object in memory that outlives the replay
         self.is_full = False  # no further object is to be followed
+        self.is_lenient = False  # a released object that is left in memory will do for a second release
 
     def arrive(self, state: State, step: Step) -> None:
         """A path is about to take a step at the place. The unknown values of a vague path may hide a fault."""
@@ -296,7 +305,7 @@ class DoubleRelease(Goal):
         for account in [each for each in state.ledger.accounts if exists(state, each)]:
             is_operand = account in map(state.ledger.account_of, operands)
             is_released = account.object in self._released_at_place
-            cells = holders(state, account.object)
+            cells = (still_holding if self.is_lenient else holders)(state, account.object)
             # Any cell but a plain local variable may own it, and so may the caller that it is returned to.
             owners = sum(bool(cell.steps) or cell.sort is not Sort.LOCAL for cell in cells) + (is_return and is_operand)
             if not account.is_real:  # whoever supplied it may release it too
@@ -328,7 +337,20 @@ class DoubleRelease(Goal):
 
     def check(self, state: State, is_past: bool) -> None:
         super().check(state, is_past)
-        self.keep(state, lambda account: not account.is_suspect or is_referenced(state, account.object))
+        if not self.is_lenient:
+            self.keep(state, lambda account: not account.is_suspect or is_referenced(state, account.object))
+
+    def conclude(self, state: State) -> None:
+        """An object that was there on entry is left to the callers, unless an exception passes them by."""
+        for account in (
+            state.ledger.accounts if self.is_lenient and (self.claim.made_at or RAISED in state.registers) else ()
+        ):
+            target = account.object
+            is_left = not all(cell.private for cell in still_holding(state, target))
+            is_meant = account.is_real if self.claim.made_at else target in self._released_at_place
+            if is_meant and is_left and state.is_released(target):
+                self.shown(state, target)
+        super().conclude(state)
 
 
 class Mismatch(Goal):

@@ -20,7 +20,7 @@ from ownership.witness import limits, scenarios
 from ownership.witness.custody import Custody, Side
 from ownership.witness.holding import Holding
 from ownership.witness.life import Chain, Life
-from ownership.witness.roles import members_read
+from ownership.witness.roles import looks_at, members_read, resizes
 from ownership.witness.scenarios import Scenario
 from ownership.witness.takes import Place, Position, Slot, Takers, Takes
 from ownership.witness.world import ALLOCATES, ReplayWorld
@@ -78,7 +78,8 @@ def _lost(life: Life, holding: Holding) -> Verdict | None:
         if not (ways := holding.arguments(roots.root)) or (must_read and not _is_replaced(life, slot.place)):
             continue
         may_be_filled = must_read or custody.is_left_alone(life.fillers[0], Side.AFTER)
-        if may_be_filled and custody.is_left_alone(roots.root.name, Side.BEFORE):
+        is_expected = len(roots.chain) == 1 and _is_replaced(life, slot.place) and looks_at(life.claimed, slot.place)
+        if may_be_filled and custody.may_be_full(roots.root.name, is_expected):
             life.budget = limits.STEPS_FOR_LIVES  # few lives come this far, so even a doubtful claim gets them all
             # An element may be overwritten by its neighbour, so it is tried again with one.
             holdings = chain(
@@ -122,6 +123,8 @@ def _may_follow(life: Life, holding: Holding, place: Place, roots: Scenario) -> 
         return False
     if holding.slot and _is_repeatable(world, claim, holding.slot):
         return True
+    if claim.origin and resizes(function, claim.origin):
+        return True
     # One that stores a new object may also be meant to be called once, or first, as its real callers would show.
     if not set(life.fillers).isdisjoint(roots.chain):
         return not has_callers and world.program.is_public(root.name) and (is_method or place in read)
@@ -139,7 +142,7 @@ def _is_repeatable(world: ReplayWorld, claim: Claim, slot: Slot) -> bool:
     tests = (end for block in function.blocks if type(end := block.terminator) is Branch)
     if any(test.left in function.parameters and test.comparison == "==" and test.right != 0 for test in tests):
         return False
-    stores = {n for n, block in enumerate(function.blocks) if any(s.at == claim.note.at for s in block.operations)}
+    stores = set(function.blocks_at(claim.note.at))
     steps = Takers(world, slot, unknown=Takes()).of(function.name).steps
     taking = {block for block, position in steps if not _ends_holder(world, function, slot, (block, position))}
     return any(stores.isdisjoint(world.flow(function).leading_to([block], may_repeat=False)) for block in taking)

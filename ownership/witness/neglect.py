@@ -4,7 +4,12 @@ This serves where a witness would be too long to find, as through a large constr
 """
 
 from ownership.findings.claims import Claim
-from ownership.witness.takes import Slot, Takers, takes_of_output
+from ownership.ir.operations import Call, Store
+from ownership.ir.types import Location, Type, TypeKind
+from ownership.ir.units import Duty, Function
+from ownership.witness.custody import Custody, Side
+from ownership.witness.roles import looks_at, stores_into
+from ownership.witness.takes import Slot, Takers, Takes, takes_of_output
 from ownership.witness.world import ReplayWorld
 
 
@@ -24,3 +29,51 @@ def is_neglected(world: ReplayWorld, claim: Claim) -> bool:
     if (takes := takers.of(function.name)).steps or takes.is_offered:
         return False
     return all(claim.ends_holder and each.is_refilled for each in takers.everywhere())
+
+
+def is_dropped(world: ReplayWorld, claim: Claim) -> bool:
+    """Whether a function that expects an object in a slot drops it, and neither it nor its callers take that.
+
+    It expects one if it ends the holder, removes an element, sets the member to null, or is a setter that looks first.
+    """
+    is_plain = claim.is_definite or (claim.is_confirmable and claim.overwrites)
+    if not (is_plain and claim.slot and claim.is_untouched and claim.origin) or claim.made_at or claim.overlaid:
+        return False
+    function, slot = world.program.functions[claim.function], Slot(*claim.slot)
+    takes, custody = Takers(world, slot).of(function.name), Custody(world, slot, frozenset([function.name]))
+    if function.duty is Duty.CONSTRUCT or takes.is_returned or _is_taken_beside(world, function, claim, takes):
+        return False
+    if slot.is_elements and not (claim.ends_holder or claim.overwrites):
+        is_named = any(map(_may_name_element, function.parameter_types[1:]))
+        return not is_named and custody.may_be_full(function.name, is_expected=True)
+    is_read = not slot.is_elements and looks_at(function, slot.place)
+    sources = {step.source for step in _stores_at(world, function, claim.note.at, slot)}
+    is_setter = is_read and bool(sources) and sources.issubset(function.parameters)
+    if claim.overwrites and not (is_setter or sources == {0}):
+        return False
+    fillers = (name for at in world.allocations_for(*claim.slot) or [claim.origin] for name in world.functions_at(at))
+    is_filled = any(custody.is_left_alone(name, Side.AFTER) for name in fillers)
+    return is_filled and custody.may_be_full(function.name, is_read)
+
+
+def _is_taken_beside(world: ReplayWorld, function: Function, claim: Claim, takes: Takes) -> bool:
+    """Whether a path through the claim's place may take from the slot. Afterwards, a callee would come too late."""
+    flow, places = world.flow(function), function.blocks_at(claim.note.at)
+    others = (n for n, at in takes.steps if claim.ends_holder or function.blocks[n].operations[at].at != claim.note.at)
+    is_earlier = not flow.leading_to(places).isdisjoint(others)
+    is_later = not flow.leading_to([number for number, _ in takes.direct]).isdisjoint(places)
+    return takes.is_offered or is_earlier or is_later
+
+
+def _may_name_element(parameter: Type) -> bool:
+    """Whether a caller that passes this may have the element in hand, as for `remove(child)`."""
+    held = parameter.target
+    return held is not None and (held.is_data_pointer or not (parameter.reference or held.kind is TypeKind.NUMBER))
+
+
+def _stores_at(world: ReplayWorld, function: Function, at: Location, slot: Slot) -> list[Store]:
+    """A function's stores at a location, or else those that its callees there make into the slot."""
+    stores = [step for step in function.every(Store) if step.at == at and step.pointer]
+    calls = (call for call in function.every(Call) if call.at == at and not stores)
+    bodies = [body for call in calls for body in map(world.body, world.callees(function, call)) if body]
+    return stores + [step for body in bodies for step in stores_into(body, slot.place)]

@@ -9,19 +9,24 @@ from ownership.symbolic.calls.site import Site
 from ownership.symbolic.lifetime import set_typestate, typestate_here
 from ownership.symbolic.rules import require
 from ownership.symbolic.state import FREEABLE, FREED, Blank, State
-from ownership.symbolic.terms import NO_BIRTH, Sort, Term
+from ownership.symbolic.terms import NO_BIRTH, Sort, Term, Value
 from ownership.witness import limits
 from ownership.witness.references import holders
 from ownership.witness.relevance import exposed, place_of
 from ownership.witness.replay import Replay
 
 
-def pass_over(run: Replay, state: State, site: Site, names: list[str]) -> list[State]:
-    """Make a call without entering it. It may write all that its code writes, and may return or throw anything."""
+def pass_over(run: Replay, state: State, site: Site, names: list[str], lent: Value = 0) -> list[State]:
+    """Make a call without entering it. It may write all that its code writes, and may return or throw anything.
+
+    It only borrows the object that is `lent`.
+    """
     written = 0
     for name in names:
         written |= run.world.writes(name)
-        memory.lose_sight(state, exposed(run.world, state, site, name, run.covers_all))
+        reached = exposed(run.world, state, site, name, run.covers_all)
+        reached = [each for each in reached if each is not lent and (run.covers_all or not state.is_released(each))]
+        memory.lose_sight(state, reached)
         if run.world.body(name) and run.world.size[name] <= limits.SMALL:
             state.ledger = replace(state.ledger, is_unchecked=True)
             run.has_passed_small = True

@@ -41,6 +41,12 @@ def sources_of(state: State, block: Term) -> list[Term]:
     return [*holders(state, block), *read]
 
 
+def still_holding(state: State, target: Term) -> list[Term]:
+    """The `holders` of an object, and the cells that it was read from and that the path has not written since."""
+    cells = dict.fromkeys(sources_of(state, target))
+    return [cell for cell in cells if state.cells.get(cell, target) is target and not state.is_released(cell)]
+
+
 def cells_leading_to(state: State, target: Term) -> list[Term]:
     """All the cells from which an object can be reached, the nearest first."""
     cells = holders(state, target)

@@ -2,7 +2,21 @@
 
 from collections.abc import Sequence
 
-from ownership.ir.operations import Call, Global, Items, Load, Operand, Operation, Return, operands_of, result_of
+from ownership.ir.flow import Flow
+from ownership.ir.operations import (
+    Assign,
+    Call,
+    Global,
+    Items,
+    Load,
+    Operand,
+    Operation,
+    Return,
+    Store,
+    Terminator,
+    operands_of,
+    result_of,
+)
 from ownership.ir.types import Field, TypeKind
 from ownership.ir.units import Function
 from ownership.symbolic import memory
@@ -69,6 +83,23 @@ def suppliers(function: Function) -> set[int] | None:
         if wanted.issuperset(more := [operand for step in sources for operand in _copied(step)]):
             return {id(step) for step in sources if type(step) is Call}
         wanted.update(more)
+
+
+def precedes_output(function: Function, flow: Flow, call: Call) -> bool:
+    """Whether a function may return a call's first argument afterwards, or store that through a parameter."""
+    made = set[Operand | None]([call.arguments[0].value])
+    copies = [{step.result, step.source} for step in function.every(Assign) if isinstance(step.source, str)]
+    while more := {name for pair in copies if not made.isdisjoint(pair) for name in pair} - made:
+        made |= more
+
+    def is_output(step: Operation | Terminator) -> bool:
+        if type(step) is Store:
+            return step.source in made and step.address in function.parameters
+        return type(step) is Return and step.value in made
+
+    blocks = [(*block.operations, block.terminator) for block in function.blocks]
+    earlier = flow.leading_to([n for n, steps in enumerate(blocks) if any(map(is_output, steps))], may_repeat=False)
+    return any(step.at == call.at for number in earlier for step in blocks[number])
 
 
 def _copied(step: Operation) -> Sequence[Operand | None]:

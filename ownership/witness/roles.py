@@ -1,10 +1,23 @@
 """The functions that begin and end the life of a record, told by their code alone."""
 
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Hashable, Iterator
+from itertools import dropwhile
 
 from ownership.ir.flow import Flow
-from ownership.ir.operations import Assign, Call, FunctionAddress, Load, Member, Operand, Operation, Store
-from ownership.ir.types import Field, TypeKind
+from ownership.ir.operations import (
+    Assign,
+    Call,
+    Compute,
+    FunctionAddress,
+    Load,
+    Member,
+    Operand,
+    Operation,
+    Store,
+    operands_of,
+)
+from ownership.ir.types import Field, Location, TypeKind
 from ownership.ir.units import Duty, Function
 from ownership.program.link import Program
 from ownership.spec.vocabulary import Overwrite, Path
@@ -68,6 +81,43 @@ def members_read(function: Function) -> set[Field]:
         if field:
             first.setdefault(field, step)
     return {field for field, step in first.items() if type(step) is Load}
+
+
+def looks_at(function: Function, place: object) -> bool:
+    """Whether a function loads a member before it has stored to that, other than in a macro such as an assertion."""
+    calls = {step.at for step in function.every(Call)}
+    steps = (step for step, field in _accesses(function) if field == place and step.at not in calls)
+    return type(next(steps, None)) is Load
+
+
+def stores_into(function: Function, place: object) -> list[Store]:
+    return [step for step, field in _accesses(function) if field == place and type(step) is Store]
+
+
+def resizes(function: Function, allocation: Location) -> bool:
+    """Whether a function reads a number from a member, stores another there, and allocates a block of that size."""
+    steps = [step for step, _ in _accesses(function)]
+    sizes = {each.value for step in steps if type(step) is Call and step.at == allocation for each in step.arguments}
+    for step in reversed(steps):
+        if (type(step) is Assign or type(step) is Compute) and step.result in sizes:
+            sizes.update(operands_of(step))
+    paths: dict[Operand, Hashable] = {}  # so that the same member of another object does not count
+    accesses: dict[Hashable, list[Load | Store]] = defaultdict(list)
+    for step in steps:
+        if type(step) is Member:
+            paths[step.result] = paths.get(step.base, step.base), step.field
+        elif type(step) is Load and step.pointer:
+            paths[step.result] = (paths.get(step.address, step.address),)
+        elif (type(step) is Load or type(step) is Store) and not step.pointer and step.address in paths:
+            accesses[paths[step.address]].append(step)
+    return any(_is_capacity(each, sizes) for each in accesses.values())
+
+
+def _is_capacity(accesses: list[Load | Store], sizes: set[Operand]) -> bool:
+    """Whether a member is loaded first, and is then set to one of the sizes, or is loaded as one once it is set."""
+    later = list(dropwhile(lambda step: type(step) is Load, accesses))
+    values = (step.result if isinstance(step, Load) else step.source for step in later)
+    return type(accesses[0]) is Load and any(isinstance(value, str) and value in sizes for value in values)
 
 
 def _accesses(function: Function) -> Iterator[tuple[Operation, Field | None]]:

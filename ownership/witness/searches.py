@@ -158,10 +158,24 @@ class BestFirstSearch(Search):
 
 
 class LatentSearch(BestFirstSearch):
-    """Also accepts the loss of an object that the function is only assumed to own, since it was there on entry."""
+    """Also accepts the loss of an object that the function is only assumed to own, since it was there on entry.
+
+    For a double free, it accepts a released object that is left in memory.
+    """
+
+    def explore(self, entry: State) -> None:
+        self.goal.is_lenient = True
+        super().explore(entry)
+
+    def _is_worth_entering(self, state: State, site: Site, name: str) -> bool:
+        """Only a callee that names its container could clear an element that has been released."""
+        claim, is_released = self.claim, any(state.is_released(each.object) for each in state.ledger.accounts)
+        if claim.slot and is_released and not claim.is_leak and not self.world.mentions(name, claim.slot[0]):
+            return False
+        return super()._is_worth_entering(state, site, name)
 
     def possible(self, state: State) -> None:
-        for account in state.ledger.accounts:
+        for account in state.ledger.accounts if self.claim.is_leak else ():
             is_followed = account.is_suspect and account.in_sight and not account.is_overdue
             if is_followed and is_due(state, account) and not is_referenced(state, account.object):
                 self.shown(state, account.object)

@@ -24,6 +24,14 @@ from ownership.witness.searches import BestFirstSearch, LatentSearch, Witness
 from ownership.witness.world import ALLOCATES, ReplayWorld
 
 
+def _may_dangle(claim: Claim) -> bool:
+    """Whether a claim is that a slot still holds the function's own allocation, or an element, after its release."""
+    is_double = (
+        claim.kind is Kind.DOUBLE_FREE and claim.is_definite and not (claim.is_simulated or claim.is_freed_twice)
+    )
+    return is_double and (bool(claim.made_at) or claim.is_about_elements)
+
+
 class Searcher:
     """Makes the searches for one warning, within one budget."""
 
@@ -53,14 +61,15 @@ class Searcher:
         claims = [claim for claim in claims if not (claim.made_at if claim.is_leak else self._is_latent_value(claim))]
         found = self._outwards(claims)
         if not found:
-            self._seek_latent([claim for claim in claims if claim.is_leak and claim.is_listed])
+            self._seek_latent([claim for claim in claims if (claim.is_listed if claim.is_leak else _may_dangle(claim))])
         return found
 
     def _seek_latent(self, claims: list[Claim]) -> None:
         """Look for a path that loses what was there on entry. Callers may rule it out, as they may a witness."""
         self._steps, self._kind = limits.STEPS_FOR_LATENT, LatentSearch
         for claim in takewhile(lambda _: self._steps > 0 and not self.latent, claims):
-            self._keep_latent(claim, self._reached(claim, scenarios.alone(self._world, claim), self._steps))
+            verdict = self._reached(claim, scenarios.alone(self._world, claim), self._steps)
+            self._keep_latent(claim, verdict and replace(verdict, is_plain=not claim.is_leak))
 
     def _is_latent_value(self, claim: Claim) -> bool:
         """Whether the callers have been tried for a bad value already. A life would only make up another."""

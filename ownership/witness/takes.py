@@ -57,7 +57,7 @@ class Takes(NamedTuple):
     """What one function does with a slot."""
 
     steps: tuple[Position, ...] = ()  # those that may take from it, in the function or in a callee
-    is_direct: bool = False  # the function's own code is among them
+    direct: tuple[Position, ...] = ()  # those of them at which the function's own code has the pointer
     is_refilled: bool = False  # it stores another pointer there afterwards, as a setter does
     is_returned: bool = False  # its result may be what the slot holds, or may lead to that
     is_offered: bool = False  # it passes that to a function which releases something, such as an equal key
@@ -77,7 +77,7 @@ Given = tuple[int, Relation]
 
 
 _NOWHERE = Slot(Field("", ""))
-_ANY = Takes(((0, 0),), is_direct=True)
+_ANY = Takes(((0, 0),), ((0, 0),))
 
 
 class Takers:
@@ -109,7 +109,7 @@ class Takers:
         """What each function of the program does whose own code takes from the slot."""
         users = self.world.users(self.slot.place)
         for name in users:  # it grows
-            if (takes := self.of(name)).is_direct:
+            if (takes := self.of(name)).direct:
                 yield takes
             users += [each for each in self.world.callers[name] if takes.is_returned and each not in users]
 
@@ -155,7 +155,7 @@ class _Trace:
         stores = (step for _, step in later if type(step) is Store and step.pointer and step.source != 0)
         return Takes(
             taking,
-            Use.TAKES in uses.values(),
+            tuple(position for position, use in uses.items() if use is Use.TAKES),
             any(self._leads_on(store.address) for store in stores),
             not results.isdisjoint(self._addresses | self._values),
             self._is_offered,

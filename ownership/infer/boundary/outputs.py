@@ -18,6 +18,7 @@ from ownership.infer.boundary import unread
 from ownership.infer.boundary.flags import flags_set
 from ownership.infer.boundary.outcome import OutcomeBuilder, PendingEffect
 from ownership.infer.walk import annotated
+from ownership.infer.walk.frame import Frame
 from ownership.infer.walk.ledger import Priority, Reason, Rule
 from ownership.infer.walk.memory import access_paths, copies, lengths, stores
 from ownership.infer.walk.state import Account, State, releases_in
@@ -262,7 +263,7 @@ def _overwrite_unread(builder: OutcomeBuilder, output: _Output, old: Symbol, unc
     builder.unchecked.update((index, old) for index in (*output.contents, *unchanged))
     if drops and old.path and frame.function.duty is not Duty.NONE:
         frame.seen.releases.sites.setdefault(old.path, drops[0].in_callee or drops[0].at)
-    if output.member and (frame.is_this(cell.symbol, Duty.ASSIGN) or annotated.is_occupied(frame, cell)):
+    if output.member and (_is_own_affair(frame, cell) or annotated.is_occupied(frame, cell)):
         builder.effects += [PendingEffect(Take(old.path), output.share)] if old.path else []
         for drop in drops:
             frame.ledger.require(output.share, Priority.FLOW, Reason(Rule.BALANCE, drop, old))
@@ -277,6 +278,13 @@ def _overwrite_unread(builder: OutcomeBuilder, output: _Output, old: Symbol, unc
             priority = Priority.FLOW if is_filled and not drop.callee else Priority.UNKNOWN
             frame.ledger.require(output.share, priority, Reason(Rule.BALANCE, drop, old))
     output.contents.update(dict.fromkeys(unchanged, 0))
+
+
+def _is_own_affair(frame: Frame, cell: Ref) -> bool:
+    """Whether a member is overwritten by `operator=`, or by a destructor whose class alone releases it."""
+    if frame.is_this(cell.symbol, Duty.DESTROY):
+        return list(frame.knowledge.releases.classes[frame.slot_at(cell)]) == [class_of(frame.function)]
+    return frame.is_this(cell.symbol, Duty.ASSIGN)
 
 
 def _is_setter(builder: OutcomeBuilder, cell: Ref) -> bool:

@@ -66,6 +66,38 @@ class Reliance:
         visible = (symbol for symbol in self._objects if symbol.path or self._is_output(symbol))
         return sorted(belief for belief in self._of_all(visible) if not belief.slot)
 
+    def shown(self, violated: Iterable[Reason]) -> dict[Topic, bool]:
+        """Whether the function plainly gives its outputs and takes its arguments, for each that it does at all.
+
+        Such an object is never in a slot and has no violation, so only callees could be misjudged.
+        """
+        frame, wrong = self._frame, {symbol for reason in violated for symbol in alternatives_of(reason.symbol)}
+        seen, taken = frame.seen, frame.seen.releases.objects.union(frame.seen.writes.in_memory)
+
+        def is_plain(symbol: Symbol) -> bool:
+            has_slot = symbol.slot or symbol.popped_from or any(each.slot for each in seen.histories.get(symbol, ()))
+            return not (has_slot or symbol.sharing or symbol in wrong)
+
+        found = {}
+        if seen.outputs.allocations:
+            is_new = all(each.origin is Origin.ALLOCATED or not each.pointer for each in seen.outputs.returned)
+            found[Topic.GIVES] = is_new and not any(seen.outputs.sharing.values()) and all(map(is_plain, self._outputs))
+        if arguments := taken.intersection(frame.parameters):
+            found[Topic.TAKES] = arguments <= seen.releases.freed and all(map(is_plain, arguments))
+        return found
+
+    def borrowers(self) -> list[tuple[str, int]]:
+        """The callees to which the function passes its new outputs, each with the argument's position."""
+        return sorted({target for symbol in self._outputs for target in self._frame.seen.uses.targets.get(symbol, ())})
+
+    @cached_property
+    def _outputs(self) -> list[Symbol]:
+        """The new objects that it hands back themselves, and not in a member."""
+        seen = self._frame.seen
+        places = {at for path, at in seen.outputs.allocations.items() if len(path.steps) <= 1}
+        made = (each for each in self._objects if each.origin is Origin.ALLOCATED)
+        return [each for each in made if each in seen.outputs.returned or (each.allocated_at or each.at) in places]
+
     def _is_output(self, symbol: Symbol) -> bool:
         return (symbol.allocated_at or symbol.at) in self._frame.seen.outputs.allocations.values()
 

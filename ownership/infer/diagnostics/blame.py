@@ -47,6 +47,7 @@ def warnings_of(
             is_internal=_is_internal(solved, group[0]),
             virtual=group[0].virtual,  # the virtual function, if any, whose overriders disagree about the object
             speculative=speculative,
+            releaser=_releaser(solved, group[0]) if speculative else "",
         )
         for group in _partition(solved, violations)
     ]
@@ -62,6 +63,12 @@ def _forgotten(solved: Solved, violation: Violation) -> Field | None:
     """The member that a destructor fails to release. None if it does release it, and so just never ran."""
     is_released = slot_behind(violation.reason) in solved.frame.knowledge.releases.by_destructor
     return None if is_released else violation.forgotten
+
+
+def _releaser(solved: Solved, violation: Violation) -> str:
+    slot = slot_behind(violation.reason)
+    release = solved.frame.knowledge.releases.first.get(slot) if slot else None
+    return release.subject if release else ""
 
 
 def _is_internal(solved: Solved, violation: Violation) -> bool:

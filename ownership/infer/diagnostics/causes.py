@@ -30,6 +30,7 @@ class FunctionWarning(NamedTuple):
     is_internal: bool = False  # a constructor fills that member, or it is sealed
     virtual: tuple[str, int] | None = None  # a virtual function, and the parameter that the object went through
     speculative: bool = False  # it is about a `delete` of this class, which the program never does
+    releaser: str = ""  # a function that does release the forgotten member
 
 
 def by_cause(warnings: list[FunctionWarning], knowledge: Knowledge) -> list[Suspect]:
@@ -38,7 +39,7 @@ def by_cause(warnings: list[FunctionWarning], knowledge: Knowledge) -> list[Susp
     disputed = {(dispute.method, dispute.position): dispute for dispute in disputes(knowledge)}
     groups: dict[Field | None, list[FunctionWarning]] = defaultdict(list)
     keys: dict[tuple[str, int], list[FunctionWarning]] = {key: [] for key in disputed}
-    for finding in warnings:
+    for finding in (each for each in warnings if not _may_be_released_first(each, knowledge)):
         if finding.virtual and (key := (_first_declaration(finding.virtual[0], knowledge), finding.virtual[1])) in keys:
             keys[key].append(finding)
         else:
@@ -49,6 +50,22 @@ def by_cause(warnings: list[FunctionWarning], knowledge: Knowledge) -> list[Susp
         suspects += _forgotten(member, group, program.hierarchy)
     suspects += (_disputed(disputed[key], group, knowledge) for key, group in keys.items())
     return _distinct(suspects)
+
+
+def _may_be_released_first(finding: FunctionWarning, knowledge: Knowledge) -> bool:
+    """Whether a class that is never deleted has no destructor because its users call a method such as `close`.
+
+    They are taken to if the program does so, or if the method is virtual. Those who delete it by a base know no other.
+    """
+    program, member = knowledge.structure.program, finding.forgotten
+    if not (finding.speculative and finding.releaser and member) or member.record in program.hierarchy.destructors:
+        return False
+    methods = [each for name, each in program.functions.items() if plain_name(name) == finding.releaser]
+    is_called = any(knowledge.structure.graph.called[each.name] for each in methods)
+    is_direct = not program.layout.records[member.record].virtual_destructor
+    return any(each.overrides or each.name in program.hierarchy.overriders for each in methods) or (
+        is_called and is_direct
+    )
 
 
 def _claims(group: Iterable[FunctionWarning | Suspect]) -> tuple[Claim, ...]:

@@ -85,7 +85,7 @@ def _claim(solved: Solved, violation: Violation, note: Note) -> Claim:
         empties_field=not made_at and parameter is None and _empties_field(violation),
         is_last_reference=bool(made_at) and violation.is_leak and note.at == reason.event.at not in made_at,
         is_about_elements=reason.rule in _ABOUT_ELEMENTS,
-        is_freed_twice=reason.rule is Rule.FREED_ONCE and not any(each.in_callee for each in reason.history),
+        is_freed_twice=reason.rule is Rule.FREED_ONCE and _are_own(solved, reason),
         overwrites=violation.culprit.verb is Verb.OVERWRITE,
         ends_holder=violation.culprit.verb is Verb.FREE_HOLDER,
         excluded=tuple(sorted(excluded)),
@@ -98,6 +98,13 @@ def _claim(solved: Solved, violation: Violation, note: Note) -> Claim:
         is_confirmable=violation.is_definite,
         cause=_cause(violation),
     )
+
+
+def _are_own(solved: Solved, reason: Reason) -> bool:
+    """Whether the function itself releases an object each time, or passes it to a callee that does."""
+    calls = solved.frame.seen.uses.calls.items()
+    places = {at for (at, _), arguments in calls if reason.symbol in arguments}
+    return all(not each.in_callee or {each.at, reason.event.at} <= places for each in reason.history)
 
 
 def _is_untouched(solved: Solved, violation: Violation, slot: Slot) -> bool:

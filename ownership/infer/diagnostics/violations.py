@@ -89,12 +89,15 @@ def _is_handled_elsewhere(frame: Frame, reason: Reason) -> bool:
     if not is_speculative(frame):
         return False
     # A deleter that is never called reports only its class's own members, and none that some code releases, unless
-    # nothing else calls the destructor.
+    # nothing else calls the destructor. With no destructor, `causes` decides about those that the class releases.
     member = reason.event.member
     if member is None or member.record != class_name:
         return True
     destructor = frame.program.hierarchy.destructors.get(class_name)
-    only_here = destructor is not None and knowledge.structure.graph.called[destructor.name] == 1
+    if destructor is None:
+        only_here = slot is not None and list(knowledge.releases.classes[slot]) == [class_name]
+    else:
+        only_here = knowledge.structure.graph.called[destructor.name] == 1
     return (slot in knowledge.releases.classes or slot in knowledge.releases.first) and not only_here
 
 

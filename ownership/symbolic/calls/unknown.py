@@ -1,5 +1,6 @@
 """A callee with no model is taken to be harmless: it gives a value to all that it can reach, and frees nothing."""
 
+from ownership.ir.operations import FunctionAddress
 from ownership.ir.types import Type, TypeKind, is_constructor
 from ownership.program.sealing import may_enlist
 from ownership.symbolic import memory
@@ -17,7 +18,9 @@ def assume_harmless(run: Run, state: State, site: Site, names: list[str]) -> lis
     for name in names:
         mask |= run.writes(name)
     has_body = any(name in run.world.program.functions for name in names)
-    with memory.sparing_sealed(run, state, [] if has_body else site.arguments):
+    this = site.declared(run)[0] if "::~" in site.callee else None
+    destroyed = this.target.record if this and this.target and type(site.step.callee) is FunctionAddress else ""
+    with memory.sparing_sealed(run, state, [] if has_body else site.arguments, destroyed):
         _pass_arguments(run, state, site, has_body)
     if isinstance(site.into, Term):
         memory.forget(run, state, site.into)

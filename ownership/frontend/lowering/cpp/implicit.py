@@ -98,6 +98,12 @@ def construct_parts(cx: Context, at: Location, this: Term, given: dict[Node, lis
     for base in class_.bases:
         for shared in _shared_with_earlier(class_, base):
             cx.destroy(at, terms.as_base(this, shared))
+        for repeated in _repeated(class_, base):
+            copy = terms.as_base(this, repeated)
+            invocation.lose_sight(
+                cx, at, [terms.slot(cx, at, copy, part) for part in repeated.parts], repeated.node.name
+            )
+            _blank(cx, at, copy)
         if base.node in given or base.needs_constructing:
             _construct_part(cx, at, terms.as_base(this, base), given.get(base.node, []))
         else:
@@ -166,8 +172,22 @@ def destroy_parts(cx: Context, at: Location, target: Term) -> None:
             cx.destroy(at, terms.slot(cx, at, target, part))
     for base in reversed(class_.bases):
         cx.destroy(at, terms.as_base(target, base))
-        for shared in _shared_with_earlier(class_, base):
-            cx.builder.emit(Copy(at, terms.address(cx, at, target), None, cx.types.convert(shared.type)))
+        for shared in (*_shared_with_earlier(class_, base), *_repeated(class_, base)):
+            _blank(cx, at, terms.as_base(target, shared))
+
+
+def _blank(cx: Context, at: Location, base: Term) -> None:
+    cx.builder.emit(Copy(at, terms.address(cx, at, base), None, cx.types.convert(base.type)))
+
+
+def _repeated(class_: Class, base: Class) -> list[Class]:
+    """The classes with members of which this base has one copy, and an earlier base another.
+
+    The copies have the same cells, so what the earlier one holds escapes before the later one is built.
+    """
+    earlier = {each for other in class_.bases[: class_.bases.index(base)] for each in other.lineage}
+    earlier -= {each for shared in class_.shared_bases for each in shared.lineage}
+    return [each for each in base.lineage if each in earlier and not each.is_hidden and each.parts]
 
 
 def _shared_with_earlier(class_: Class, base: Class) -> list[Class]:

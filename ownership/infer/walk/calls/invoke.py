@@ -76,7 +76,8 @@ def _invoke(state: State, callee: Operand, invocation: Invocation) -> list[CallR
     if frame.knowledge.structure.graph.targets.may_be_foreign(frame.function, callee):
         unseen.doubt_foreign(state, [summary for _, summary in behaviours], invocation.at)
     _doubt_counts(state, names, invocation)
-    if not behaviours or len(behaviours) > (MOST_OVERRIDERS if isinstance(callee, Method) else MOST_TARGETS):
+    is_factory = invocation.returns_pointer and not any(each.is_data_pointer for each in invocation.types)
+    if not behaviours or len(behaviours) > (MOST_OVERRIDERS if type(callee) is Method or is_factory else MOST_TARGETS):
         known = plain_name(names[0]) if len(names) == 1 else ""
         return [unknown.call_unknown(state, known, invocation)]
     frame.seen.releases.freed_records |= freed_records

@@ -347,7 +347,8 @@ def _note_stored(state: State, address: Ref, value: Ref, share: Linear, pointer:
     if address.symbol.origin is Origin.MERGED and share != ZERO:
         aliases = [alias for alias in aliasing.aliases_of(state, address.symbol) if alias is not symbol]
         aliasing.note_modified(state, {slot}, aliases, event.at)
-    if share == ZERO and address.symbol.origin is not Origin.STACK and _may_own_unseen(state, address, pointer):
+    is_outside = address.symbol.origin is not Origin.STACK and (address.symbol is not symbol or slot.is_link)
+    if share == ZERO and is_outside and _may_own_unseen(state, address, pointer):
         state.note_escape(value, replace(event, verb=Verb.HIDE))
 
 

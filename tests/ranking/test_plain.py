@@ -1,0 +1,83 @@
+"""What is shown with no witness in a program that the model does not fit, and what the code alone hides."""
+
+import re
+
+import ownership
+from ownership.ranking.rank import MOST_ESCAPES
+from ownership.witness import limits
+
+PRELUDE = 'extern "C" { void *malloc(__SIZE_TYPE__); void free(void *); } int ask(int); void mystery(void *);\n'
+MISFITS = "".join(f"void hides{n}() {{ mystery(malloc(1)); }}\n" for n in range(MOST_ESCAPES + 1))
+
+WITH_NO_SEARCH = """
+struct Part { int size; };
+
+class Unloads {
+    Part *part = 0;
+public:
+    ~Unloads() { delete part; }
+    void load() { delete part; part = new Part; }
+    void unload() { part = 0; } // shown
+};
+
+class Sets {
+    Part *part = 0;
+public:
+    ~Sets() { delete part; }
+    void load() { delete part; part = new Part; }
+    void set(Part *other) { if (part != other) part = other; } // shown
+};
+
+class Detaches {
+    Part *part = 0;
+public:
+    ~Detaches() { delete part; }
+    void load() { delete part; part = new Part; }
+    Part *detach() { Part *old = part; part = 0; return old; }
+};
+
+void *make() { return malloc(1); }
+void drops1() { ask(make() != 0); } // shown
+void drops2() { ask(make() != 0); } // shown
+void drops3() { ask(make() != 0); } // shown
+
+void destroy(void *block) { free(block); }
+void twice(void *block) { destroy(block); destroy(block); } // shown
+"""
+
+DISPUTED = """
+struct Part { int size; };
+
+struct Session {
+    Part *part = new Part;
+    void close() { delete part; part = 0; }
+};
+void end(Session *session) { session->close(); delete session; }
+Session *begin() { return new Session; }
+
+struct Locked {
+    Part *lock;
+    Locked() : lock(new Part) {}
+    virtual ~Locked() { delete lock; }
+};
+struct Reader : Locked {};
+struct Writer : Locked {};
+struct Both : Reader, Writer {};
+void has_two_locks() { Both both; }
+"""
+
+
+def assert_shown_as_marked(folder, source):
+    (file := folder / "t.cpp").write_text(source)
+    marked = {number for number, line in enumerate(source.splitlines(), 1) if re.search("// shown$", line)}
+    assert {each.at.line for each in ownership.check(file, jobs=1).warnings} == marked
+
+
+def test_plain_violations_need_no_witness(tmp_path, monkeypatch):
+    for name in ("SEARCH_STEPS", "STEPS_FOR_LIVES"):
+        monkeypatch.setattr(limits, name, 0)
+    assert_shown_as_marked(tmp_path, PRELUDE + MISFITS + WITH_NO_SEARCH)
+
+
+def test_a_member_that_is_released_out_of_the_models_sight(tmp_path):
+    assert_shown_as_marked(tmp_path, PRELUDE + DISPUTED)
