@@ -3,6 +3,7 @@
 from collections.abc import Hashable, Iterator
 
 import rustworkx
+from msgspec.structs import replace
 
 from ownership.findings.claims import Claim
 from ownership.findings.evidence import Evidence
@@ -54,8 +55,11 @@ def warnings_of(
 
 
 def _claims(solved: Solved, group: list[Violation], reliance: Reliance) -> tuple[Claim, ...]:
-    places = ((violation, at) for violation in group for at in violation.places)
-    claims = (claim_of(solved, violation, at, reliance.behind(violation.reason)) for violation, at in places)
+    claims: list[Claim] = []
+    for violation in group:
+        beliefs = reliance.behind(violation.reason)
+        doubts = reliance.doubts(violation.reason, beliefs)
+        claims += (replace(claim_of(solved, violation, at, beliefs), doubts=doubts) for at in violation.places)
     return tuple(sorted(claims, key=lambda claim: claim.note.at))
 
 
@@ -123,7 +127,7 @@ def _warning(solved: Solved, group: list[Violation], callees: Premises) -> Warni
     elsewhere = (note for violation in group for note in _related_notes(solved, violation) if note.at not in places)
     first_at: dict[Location, Note] = {}
     for related in elsewhere:
-        first_at.setdefault(related.at, related)
+        first_at.setdefault(related.at, Note(related.at, related.message, is_aside=True))
     notes += sorted(first_at.values(), key=lambda note: note.at)
     origin = next((note for violation in (lead, *group) if (note := _origin(solved, violation))), None)
     explained = {note.at for note in (*notes, origin) if note}

@@ -2,8 +2,9 @@
 
 from msgspec.structs import replace
 
-from ownership.ir.operations import Call, FunctionAddress, Method
+from ownership.ir.operations import Call, FunctionAddress, Method, Timing
 from ownership.ir.units import Duty
+from ownership.symbolic import memory
 from ownership.symbolic.calls.site import Site
 from ownership.symbolic.calls.specified import apply_spec
 from ownership.symbolic.calls.unknown import assume_harmless
@@ -34,6 +35,9 @@ def call(run: Run, state: State, step: Call) -> list[State]:
     for name in names:
         run.world.facts.interfaces.consult(name)
     site = replace(site, callee=names[0]) if len(names) == 1 else site
+    if step.timing is not Timing.NOW:  # from now on it may change whatever it can reach
+        memory.expose(state, arguments)
+        return assume_harmless(run, state, site, names)
     # A duty is a C++ method's role: `DESTROY` for a destructor, and `DELETE` for one that also frees the object.
     duties = {run.world.program.functions[name].duty if name in run.world.program.functions else None for name in names}
     destroys = bool(duties) and duties <= _DESTROYING

@@ -32,6 +32,7 @@ from ownership.symbolic.state import (
     COUNTED,
     DEFINED,
     FREEABLE,
+    LIVE,
     RENEWED,
     VALID,
     Blank,
@@ -124,7 +125,9 @@ class _Call:
             return True
         value, held = self._value(path), self._type_of(path.root)
         if isinstance(requirement, spec.State):
-            if Quality.DEFINED in requirement.names and isinstance(value, Term) and not state.is_released(value):
+            if Quality.DEFINED in requirement.names and isinstance(value, Term):
+                if state.is_released(value):  # `pass_arguments` reports an argument
+                    return not path.steps or self._require(path, value, LIVE)
                 return self._require(path, memory.load(run, state, value), replace(DEFINED, text=ABOUT_POINTEE))
             names = tuple(name for name in requirement.names if name not in _QUALITIES)
             return not names or self._require(path, value, Need(Rule.STATE, states=names))
@@ -211,7 +214,8 @@ class _Call:
         if routine:
             routine.apply(self._result)
         if not state.ledger.accounts or self._length() != ZERO:
-            self._write_arguments(outcome, routine is not None)
+            with loans.sparing_kept(state):
+                self._write_arguments(outcome, routine is not None)
         for value in (value for value in handed if value not in dropped):
             if not routine:
                 memory.forget_reachable(run, state, value)
@@ -272,7 +276,7 @@ class _Call:
         if says_null and self._summary.allocates and any(map(_on_result, outcome.guard)):
             self._state.exhausted = True
             return Zero(Source.EXHAUSTED, born(site.step.at, f"'{site.title}' may fail", site.title))
-        return self._source(given or spec.Set(RESULT, spec.New(None)), outcome)
+        return self._source(given or spec.Set(RESULT, spec.New(False)), outcome)
 
     def _source(self, effect: spec.Set, outcome: spec.Outcome) -> Value:
         """The value that an effect stores. For `New` it is a fresh symbol, with what the outcome states of it."""
@@ -299,6 +303,8 @@ class _Call:
             born(site.step.at, message, site.title),
             record=target.record if target and source.blank else "",  # only fresh memory has a known class
             family=source.family,
+            borrowed=source.share is False,
+            may_be_static=Quality.UNIQUE in said and not source.blank,
             independent=site.is_independent or Quality.ARBITRARY in said,
             nullable=Quality.NULLABLE in said,
             arbitrary=Quality.ARBITRARY in said,
@@ -340,6 +346,8 @@ class _Call:
                 continue
             elif not (given.target and run.layout.container(given.target.record)):
                 memory.forget_reachable(run, state, value, including_target=not is_read_only(declared or given))
+        if outcome.calls_back:
+            memory.clobber(run, state, run.writes(site.callee))
         for effect in outcome.effects:
             if isinstance(effect, spec.Overwrite) and isinstance(target := self._value(effect.target), Term):
                 if state.fills.get(target.base, Blank.UNDEFINED) is Blank.UNDEFINED and target.private:
