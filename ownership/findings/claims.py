@@ -93,6 +93,7 @@ class Answer(Enum):
     UNDECIDED = "undecided"
     KEPT = "kept"  # on every path, memory that outlives the function still points to the object
     DISPUTED = "disputed"  # the code releases the member otherwise than inference believes
+    FATAL = "fatal"  # every caller then ends the program, so a leak does no harm
     REFUTED = "refuted"
 
 

@@ -47,7 +47,8 @@ OTHER = 1
 def candidates(knowledge: Knowledge) -> set[int]:
     """The slots that may own: those given an allocation, those released from, and those on a path between.
 
-    A cursor, as in `p->next_byte = p->buffer`, is given the allocation too, but is left out.
+    A cursor, as in `p->next_byte = p->buffer`, is given the allocation too, but is left out. So is a member that is
+    a reference, unless it is released.
     """
     allocated, released = knowledge.allocations.sites.posted_keys(), knowledge.releases.first.posted_keys()
     copied_to = knowledge.allocations.copied_to
@@ -72,6 +73,10 @@ def candidates(knowledge: Knowledge) -> set[int]:
     ending = rustworkx.ancestors(graph, sink)
     passed = {*(slot for slot in node if node[slot] in ending), *knowledge.traits.given_owner.posted_keys()}
     lenders |= captures - passed
+    members = (
+        (slot, slot.field and shapes.layout.type_of(slot.field)) for slot in shapes.named.values() if slot.direct
+    )
+    lenders.update(slot.variable for slot, held in members if held and held.reference)
     return ((reached | links) - lenders).union(released) - iterators
 
 

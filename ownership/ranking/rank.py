@@ -42,6 +42,8 @@ def ruling_on(grounds: Grounds) -> Ruling:
         return Ruling(Rank.REFUTED, ("every path was tried, and none shows it",))
     if answer is Answer.DISPUTED:
         return Ruling(Rank.ESCAPE, ("the code seems to release it once, in a way that the model does not follow",))
+    if answer is Answer.FATAL:
+        return Ruling(Rank.ESCAPE, ("every caller ends the program when it gets this result",))
     if answer is Answer.KEPT and not verdict.is_neglected:
         return Ruling(Rank.ESCAPE, ("on every path, memory that outlives the function still points to the object",))
     if not (claim.is_definite or verdict.is_plain):
@@ -96,7 +98,8 @@ def _is_borne_out(standing: Standing, claim: Claim, verdict: Verdict, fits: bool
     """
     belief, agreeing, dissenting, _, is_evident = standing
     needs_no_path = claim.is_freed_twice or (verdict.is_neglected and verdict.answer is not Answer.KEPT)
-    if is_evident and (dissenting <= 1 or needs_no_path):
+    is_of_member = belief.topic is Topic.TAKES and claim.field is not None and not claim.is_freed_twice
+    if is_evident and not is_of_member and (dissenting <= 1 or needs_no_path):
         return True
     if fits and (claim.is_about_elements or not (claim.excluded or claim.unusual)):
         needs_agreement = bool(belief.slot) or not claim.is_about_elements

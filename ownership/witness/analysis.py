@@ -18,7 +18,7 @@ from ownership.schedule.runner import Runner
 from ownership.schedule.tables import Latest
 from ownership.schedule.tasks import Analysis
 from ownership.witness import limits, lives
-from ownership.witness.disputes import is_left_to_callers, is_misjudged
+from ownership.witness.disputes import is_fatal, is_left_to_callers, is_misjudged
 from ownership.witness.neglect import is_dropped, is_neglected
 from ownership.witness.proving import Prover
 from ownership.witness.searching import Searcher
@@ -76,6 +76,7 @@ class Replayer(Analysis):
         verdicts = dict.fromkeys(batch, UNDECIDED)
         try:
             verdicts.update((claim, DISPUTED) for claim in batch if is_left_to_callers(self._world, claim))
+            verdicts.update((claim, Verdict(Answer.FATAL)) for claim in batch if is_fatal(self._world, claim))
             placed = [claim for claim in batch if verdicts[claim] is UNDECIDED and self._has_place(claim)]
             neglected = [claim for claim in placed if claim.is_definite and is_neglected(self._world, claim)]
             share = limits.DOUBTFUL_SHARE if all(claim.is_doubtful for claim in batch) and not neglected else 1

@@ -7,6 +7,7 @@ from ownership.findings.claims import Claim
 from ownership.ir.operations import Call, Store
 from ownership.ir.types import Location, Type, TypeKind
 from ownership.ir.units import Duty, Function
+from ownership.program.hierarchy import class_of
 from ownership.witness.custody import Custody, Side
 from ownership.witness.roles import looks_at, stores_into
 from ownership.witness.takes import Slot, Takers, Takes, takes_of_output
@@ -16,7 +17,8 @@ from ownership.witness.world import ReplayWorld
 def is_neglected(world: ReplayWorld, claim: Claim) -> bool:
     """Whether nothing takes a leak's object: from the call that made it, or from the slot that it is dropped from.
 
-    A setter that releases the old object does not count if the holder ends, since it leaves a new one there.
+    If the holder ends, a setter that releases the old object does not count, since it leaves a new one there. Nor does
+    the holder's constructor, which can only clean up after its own failure.
     """
     if not claim.is_leak or (function := world.body(claim.function)) is None:
         return False
@@ -28,7 +30,14 @@ def is_neglected(world: ReplayWorld, claim: Claim) -> bool:
     takers = Takers(world, Slot(*claim.slot))
     if (takes := takers.of(function.name)).steps or takes.is_offered:
         return False
-    return all(claim.ends_holder and each.is_refilled for each in takers.everywhere())
+    return all(
+        claim.ends_holder and (takes.is_refilled or _constructs(taker, claim.slot[0].record))
+        for taker, takes in takers.everywhere()
+    )
+
+
+def _constructs(function: Function, record: str) -> bool:
+    return function.duty is Duty.CONSTRUCT and class_of(function) == record
 
 
 def is_dropped(world: ReplayWorld, claim: Claim) -> bool:
@@ -43,6 +52,8 @@ def is_dropped(world: ReplayWorld, claim: Claim) -> bool:
     takes, custody = Takers(world, slot).of(function.name), Custody(world, slot, frozenset([function.name]))
     if function.duty is Duty.CONSTRUCT or takes.is_returned or _is_taken_beside(world, function, claim, takes):
         return False
+    if claim.ends_holder and function.duty is Duty.NONE and not world.callers[function.name]:
+        return False  # its users may be meant to empty the holder first
     if slot.is_elements and not (claim.ends_holder or claim.overwrites):
         is_named = any(map(_may_name_element, function.parameter_types[1:]))
         return not is_named and custody.may_be_full(function.name, is_expected=True)

@@ -105,12 +105,12 @@ class Takers:
                 self._takes[name, given] = _Trace(self, body, given).takes()
         return self._takes[name, given]
 
-    def everywhere(self) -> Iterator[Takes]:
-        """What each function of the program does whose own code takes from the slot."""
+    def everywhere(self) -> Iterator[tuple[Function, Takes]]:
+        """Each function of the program whose own code takes from the slot, with what it does."""
         users = self.world.users(self.slot.place)
         for name in users:  # it grows
             if (takes := self.of(name)).direct:
-                yield takes
+                yield self.world.program.functions[name], takes
             users += [each for each in self.world.callers[name] if takes.is_returned and each not in users]
 
     def may_release_from(self, other: Slot) -> bool:

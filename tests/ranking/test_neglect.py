@@ -66,7 +66,8 @@ def test_the_elements_are_forgotten_though_their_array_is_freed(likely):
 
 
 @pytest.mark.parametrize(("freeing", "shown"), [(6, {"drops0", "drops1"}), (5, set())])
-def test_three_callers_to_each_dissent_show_that_a_function_gives(likely, freeing, shown):
+def test_three_callers_to_each_dissent_show_that_a_function_gives(likely, monkeypatch, freeing, shown):
+    monkeypatch.setattr("ownership.infer.analysis._evident", lambda *_: frozenset())
     source = "char *make(void) { char *p = malloc(1); return p; }\n"
     source += "".join(f"void frees{n}(void) {{ free(make()); }}\n" for n in range(freeing))
     source += "".join(f"void drops{n}(void) {{ char *p = make(); ask(p != 0); }}\n" for n in range(2))

@@ -1,7 +1,5 @@
 """What is shown with no witness in a program that the model does not fit, and what the code alone hides."""
 
-import re
-
 import ownership
 from ownership.ranking.rank import MOST_ESCAPES
 from ownership.witness import limits
@@ -36,6 +34,14 @@ public:
     Part *detach() { Part *old = part; part = 0; return old; }
 };
 
+class Reads {
+    char *text;
+public:
+    Reads() { text = (char *)malloc(1); if (ask(0)) { free(text); text = 0; } }
+    ~Reads() {} // shown
+};
+void end(Reads *reads) { delete reads; }
+
 void *make() { return malloc(1); }
 void drops1() { ask(make() != 0); } // shown
 void drops2() { ask(make() != 0); } // shown
@@ -64,12 +70,31 @@ struct Reader : Locked {};
 struct Writer : Locked {};
 struct Both : Reader, Writer {};
 void has_two_locks() { Both both; }
+
+[[noreturn]] void quit();
+static int parse() {
+    void *line = malloc(1);
+    if (ask(0))
+        return 1;
+    if (ask(1))
+        return -1; // shown
+    free(line);
+    return 0;
+}
+void start() { if (parse() > 0) quit(); }
+
+struct View { const Part &part; View(const Part &part) : part(part) {} ~View() {} };
+View *view_of(const Part *part) { return new View(*part); }
+void loses_what_it_views() {
+    Part *part = new Part;
+    delete view_of(part);
+} // shown
 """
 
 
 def assert_shown_as_marked(folder, source):
     (file := folder / "t.cpp").write_text(source)
-    marked = {number for number, line in enumerate(source.splitlines(), 1) if re.search("// shown$", line)}
+    marked = {number for number, line in enumerate(source.splitlines(), 1) if line.endswith("// shown")}
     assert {each.at.line for each in ownership.check(file, jobs=1).warnings} == marked
 
 
@@ -79,5 +104,5 @@ def test_plain_violations_need_no_witness(tmp_path, monkeypatch):
     assert_shown_as_marked(tmp_path, PRELUDE + MISFITS + WITH_NO_SEARCH)
 
 
-def test_a_member_that_is_released_out_of_the_models_sight(tmp_path):
+def test_what_the_code_shows_to_be_harmless_is_hidden(tmp_path):
     assert_shown_as_marked(tmp_path, PRELUDE + DISPUTED)

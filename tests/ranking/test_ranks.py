@@ -14,7 +14,7 @@ from ownership import Kind, Location, Note
 from ownership.findings.beliefs import Belief, Provenance, Topic
 from ownership.findings.claims import Claim
 from ownership.ranking.rank import FEWEST_CALLERS, MOST_ESCAPES
-from ownership.ranking.support import Support
+from ownership.ranking.support import Standing, Support
 from ownership.witness import limits
 
 PRELUDE = """void *malloc(__SIZE_TYPE__); void free(void *); void *memcpy(void *, const void *, __SIZE_TYPE__);
@@ -58,7 +58,8 @@ def check(write):
 
 @pytest.fixture
 def no_replay(monkeypatch):
-    """No claim is witnessed or refuted, so that the support for its beliefs alone decides."""
+    """No claim is witnessed or refuted, and no belief is evident, so that the support for beliefs alone decides."""
+    monkeypatch.setattr("ownership.infer.analysis._evident", lambda *_: frozenset())
     monkeypatch.setattr(limits, "CLAIMS", 0)
 
 
@@ -118,11 +119,11 @@ def test_a_dissent_that_a_weak_belief_explains_is_not_held_against_a_sound_one()
 
     dissents = [*(dissent(f"f{n}", weak, sound) for n in range(6)), dissent("wrong", sound)]
     support = Support(Provenance(Counter({sound: 4}), {}), dissents)
-    assert support.of(weak) == (weak, 0, 6, weak)
-    assert support.of(sound) == (sound, 4, 1, None)
+    assert support.of(weak) == Standing(weak, 0, 6, weak)
+    assert support.of(sound) == Standing(sound, 4, 1, None)
     # With nothing else to blame, as many dissents do bring it down.
     alone = Support(Provenance(Counter({sound: 4}), {}), [dissent(f"f{n}", sound) for n in range(7)])
-    assert alone.of(sound) == (sound, 4, 7, sound)
+    assert alone.of(sound) == Standing(sound, 4, 7, sound)
 
 
 def test_among_many_escapes_only_a_plain_violation_needs_no_witness(check, no_replay):

@@ -120,7 +120,8 @@ class Reliance:
 
     def borrowers(self) -> list[tuple[str, int]]:
         """The callees to which the function passes its new outputs, each with the argument's position."""
-        return sorted({target for symbol in self._outputs for target in self._frame.seen.uses.targets.get(symbol, ())})
+        tables = self._frame.seen.uses.targets, self._frame.seen.uses.unknown_targets
+        return sorted({target for table in tables for symbol in self._outputs for target in table.get(symbol, ())})
 
     @cached_property
     def _outputs(self) -> list[Symbol]:
