@@ -3,6 +3,7 @@
 from ownership.ir.operations import Remark
 from ownership.ir.simplify import simplify
 from ownership.ir.units import Function, Unit
+from ownership.program.adoption import mark_self_deleting
 from ownership.program.annotations import annotate
 from ownership.program.constants import fold_zero_copies
 from ownership.program.conventions import apply_conventions
@@ -30,6 +31,7 @@ def assemble(units: list[Unit], specs: Specs, implicit_annotations: bool = False
     resolve_hooks(program)
     apply_conventions(program)
     expand_formats(program)
+    mark_self_deleting(program)
     expand_variadics(program)
     link_sequels(program)
     expand_pointer_copies(program)

@@ -145,6 +145,15 @@ class Layout(Remembering):
     def is_tidy(self, record: str) -> bool:
         return record in self.records and self.records[record].tidy
 
+    def is_adoptable(self, record: str) -> bool:
+        return record in self.records and self.records[record].adoptable
+
+    def holds_child(self, member: Field | None) -> bool:
+        """Whether a member, or each of its elements, points to an object that may have a parent."""
+        declared = self.type_of(member) if member else None
+        target = declared.innermost.target if declared else None
+        return target is not None and self.is_adoptable(target.record)
+
     def holds_library_memory(self, record: str) -> bool:
         """Whether a record is, or has in it, a library's object that allocates for itself, such as a string."""
         if (known := self.records.get(record)) is None:
@@ -194,7 +203,7 @@ class Layout(Remembering):
         """The position of such a member among its model's."""
         record = self.records.get(field.record)
         held = record.members.get(field.name) if record and record.template else None
-        if record is None or held is None or field.name in record.owning:
+        if record is None or held is None or (field.name in record.owning and field.name != ITEMS):
             return None
         inner = self.records.get(held.innermost.record)
         matters = held.innermost.is_data_pointer or (inner is not None and bool(inner.members or inner.bases))

@@ -2,11 +2,13 @@
 
 from collections.abc import Collection, Iterator
 from functools import cache
+from typing import TypeVar
 
 from lark import Token
 
 from ownership.ir.models import (
     ANY_METHOD,
+    BORROWER,
     INTRINSICS,
     ITEM_OPERATIONS,
     NEED_AN_ARGUMENT,
@@ -24,20 +26,40 @@ from ownership.spec.names import unquote
 from ownership.spec.scope import Scope
 from ownership.spec.syntax import Node, declarations
 
-_BORROWER = Routine((), (Formal("arguments", pack=True),), ())
+_Models = TypeVar("_Models")
 
 
 def read_library(nodes: list[Node], scope: Scope) -> Library:
     """The models of one file, each overload in the order in which it is written."""
-    library = Library(frozenset(unquote(node.children[0]) for node in nodes if node.data == "library"))
+    library = Library()
     for node in nodes:
-        if node.data == "model":
+        if node.data == "library":
+            names = {unquote(token) for token in node.children if token.type == "NAME"}
+            library.unread |= names
+            library.borrowing |= names if node.children[-1] == "*" else set()
+        elif node.data == "model":
             _add_routine(library.functions, node.children[0], scope)
         elif node.data == "class_model":
             model = _class(node, scope)
             for name in map(unquote, node.children[0].children):
                 library.classes[name] = (*library.classes.get(name, ()), model)
     return library
+
+
+def read_aliases(nodes: list[Node], scope: Scope, known: Library) -> Library:
+    """The models that one file's classes and functions share with others. `known` has those of all files together."""
+    classes = _aliased([node for node in nodes if node.data == "class_alias"], scope, known.classes, "class")
+    functions = _aliased([node for node in nodes if node.data == "model_alias"], scope, known.functions, "function")
+    return Library(classes=classes, functions=functions)
+
+
+def _aliased(aliases: list[Node], scope: Scope, models: dict[str, _Models], kind: str) -> dict[str, _Models]:
+    found: dict[str, _Models] = {}
+    for names, target in (each.children for each in aliases):
+        if (name := unquote(target)) not in models:
+            raise scope.error(target, f"no {kind} named '{name}' has a model{suggestion(name, models)}")
+        found |= dict.fromkeys(map(unquote, names.children), models[name])
+    return found
 
 
 @cache
@@ -51,35 +73,37 @@ def routine_of(text: str) -> Routine:
 def _class(node: Node, scope: Scope) -> ClassModel:
     _, patterns, trait, *body = node.children
     if trait:
-        scope.require_word(trait, "kind of class", ["cursor"])
+        scope.require_word(trait, "kind of class", ["cursor", "adoptable"])
     methods: dict[str, tuple[Routine, ...]] = {}
     for part in body:
         if part.data == "routine":
             _add_routine(methods, part, scope)
         elif part.data == "lends":
             for name in (ANY_METHOD if token == "*" else unquote(token) for token in part.children):
-                methods[name] = (*methods.get(name, ()), _BORROWER)
+                methods[name] = (*methods.get(name, ()), BORROWER)
     written = [part for part in body if part.data == "part"]
     parts = tuple(_part(part, scope) for part in written)
-    if trait and parts and (parts[1:] or parts[0].many or parts[0].pack or parts[0].owns):
+    if trait == "cursor" and parts and (parts[1:] or parts[0].many or parts[0].pack or parts[0].owns):
         raise scope.error(written[-1], "a cursor's only member is the element that it is at, as in 'T *item;'")
-    return ClassModel(_patterns(patterns), parts, methods, trait is not None)
+    return ClassModel(_patterns(patterns), parts, methods, trait == "cursor", trait == "adoptable")
 
 
 def _part(node: Node, scope: Scope) -> Part:
     mode, type_, pack, stars, name, many = node.children
     if mode:
         scope.require_word(mode, "mode", ["own", "ref"])
-    if mode and (many or not stars):
-        raise scope.error(mode, f"only a single pointer can be marked '{mode}', as in '{mode} T *pointer;'")
+    if mode and not stars:
+        raise scope.error(mode, f"only a pointer can be marked '{mode}', as in '{mode} T *pointer;'")
+    if mode == "ref" and many:
+        raise scope.error(mode, "only a single pointer can be marked 'ref', as in 'ref T *pointer;'")
     depth = len(stars.children) if stars else 0
     return Part(unquote(name), unquote(type_), depth, mode == "own", many is not None, bool(pack), mode == "ref")
 
 
 def _patterns(node: Node | None) -> tuple[Pattern, ...]:
     return tuple(
-        Pattern(unquote(name), _patterns(inner), array is not None, pack is not None)
-        for name, inner, array, pack in (each.children for each in (node.children if node else ()))
+        Pattern(unquote(name), _patterns(inner), array is not None, pack is not None, reference is not None)
+        for name, inner, array, reference, pack in (each.children for each in (node.children if node else ()))
     )
 
 
@@ -96,7 +120,7 @@ def _add_routine(routines: dict[str, tuple[Routine, ...]], node: Node, scope: Sc
 def _formal(node: Node) -> Formal:
     *sort, name = (unquote(token) for token in node.children if token is not None and token.type == "NAME")
     marks = [str(token) for token in node.children if token is not None]
-    return Formal(name, "".join(sort), movable="&&" in marks, pack="..." in marks)
+    return Formal(name, "".join(sort), movable="&&" in marks, pack="..." in marks, indirect="*" in marks)
 
 
 def _code(node: Node, scope: Scope, is_statement: bool = False) -> Code:
