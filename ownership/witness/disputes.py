@@ -1,4 +1,4 @@
-"""Show from the code alone that a claim is no defect, as where a member is released otherwise than inference believes."""
+"""Show from the code alone that a claim is no defect, as where inference misses the release of a member."""
 
 from collections.abc import Iterator
 

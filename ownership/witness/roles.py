@@ -100,7 +100,7 @@ def resizes(function: Function, allocation: Location) -> bool:
     sizes = {each.value for step in steps if type(step) is Call and step.at == allocation for each in step.arguments}
     for step in reversed(steps):
         if (type(step) is Assign or type(step) is Compute) and step.result in sizes:
-            sizes.update(operands_of(step))
+            sizes.update(filter(None, operands_of(step)))
     paths: dict[Operand, Hashable] = {}  # so that the same member of another object does not count
     accesses: dict[Hashable, list[Load | Store]] = defaultdict(list)
     for step in steps:
