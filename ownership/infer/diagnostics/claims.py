@@ -88,7 +88,7 @@ def _claim(solved: Solved, violation: Violation, note: Note) -> Claim:
         second_owner=_second_owner(violation),
         is_last_reference=is_lost_here and not _retains(reason),
         is_about_elements=reason.rule in _ABOUT_ELEMENTS,
-        is_freed_twice=reason.rule is Rule.FREED_ONCE and _are_own(solved, reason),
+        is_freed_twice=_is_freed_twice(solved, violation, bool(made_at)),
         overwrites=violation.culprit.verb is Verb.OVERWRITE,
         ends_holder=violation.culprit.verb is Verb.FREE_HOLDER,
         excluded=tuple(sorted(excluded)),
@@ -103,11 +103,17 @@ def _claim(solved: Solved, violation: Violation, note: Note) -> Claim:
     )
 
 
-def _are_own(solved: Solved, reason: Reason) -> bool:
-    """Whether the function itself releases an object each time, or passes it to a callee that does."""
-    calls = solved.frame.seen.uses.calls.items()
-    places = {at for (at, _), arguments in calls if reason.symbol in arguments}
-    return all(not each.in_callee or {each.at, reason.event.at} <= places for each in reason.history)
+def _is_freed_twice(solved: Solved, violation: Violation, is_made: bool) -> bool:
+    """Whether the function releases an object twice, itself or by passing it to callees that do.
+
+    A counted one must have had just one reference.
+    """
+    reason = violation.reason
+    places = {at for (at, _), arguments in solved.frame.seen.uses.calls.items() if reason.symbol in arguments}
+    if reason.rule is Rule.FREED_ONCE:
+        return all(not each.in_callee or {each.at, reason.event.at} <= places for each in reason.history)
+    is_only_released = all(each.verb is Verb.RELEASE and not each.in_callee for each in reason.history)
+    return violation.is_counted and is_made and len(reason.history) > 1 and is_only_released
 
 
 def _is_untouched(solved: Solved, violation: Violation, slot: Slot) -> bool:
