@@ -10,7 +10,7 @@ from ownership.findings.causes import Cause, Settlement
 from ownership.infer.export.explanations import Explainer, Explanation
 from ownership.infer.export.members import Members
 from ownership.infer.structure.shapes import Slot
-from ownership.ir.types import TypeKind, plain_name
+from ownership.ir.types import plain_name
 from ownership.ir.units import Duty
 from ownership.program.assumptions import parameters_of
 from ownership.spec.assumptions import OF_ARGUMENTS, OF_OUTPUTS, amended, format_assumption, pointer_at
@@ -55,7 +55,8 @@ class Causes:
         """The body of a function stays under analysis, and one fact about it is overruled."""
         function = self._program.functions[name]
         is_written = function.duty not in (Duty.DELETE, Duty.DISPATCH) and not function.system
-        exists = function.returns.kind is not TypeKind.VOID if path == RESULT else path.root < len(function.parameters)
+        is_pointer = function.returns.is_data_pointer or self._explainer.moves(name, RETURN)
+        exists = is_pointer if path == RESULT else path.root < len(function.parameters)
         if not (is_written and exists) or path in self._program.assumed.of.get(name, ()):
             return {}
         title, pointer = self._title(name), pointer_at(path, parameters_of(function))
@@ -71,12 +72,13 @@ class Causes:
 
     def _of_slot(self, slot: Slot) -> Cause | None:
         stated, titles = self._knowledge.stated, self._program.data_titles
-        owning, borrowing = (self._members.supposing(slot, owns) for owns in (True, False))
+        named = self._explainer.by_member(slot)
+        owning, borrowing = (self._members.supposing(named, owns) for owns in (True, False))
         if not (owning and borrowing) or slot in stated.owns or slot in stated.borrowed:
             return None
         owns, borrows = (format_alone(titles.titled(each), self._program.specs) for each in (owning, borrowing))
         return _cause(
-            f"{slot.field and titles.of(slot.field)} {slot.direct}",
+            f"{named.field and titles.of(named.field)} {named.direct}",
             self._explainer.of_slot(slot),
             Settlement("owns", "what is put there is to be released from there", owns),
             Settlement("borrows", "something else owns what is put there", borrows),

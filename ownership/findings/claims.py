@@ -60,6 +60,7 @@ class Claim(Struct, frozen=True, kw_only=True):
     is_listed: bool = True  # its warning may be in the report with no witness, so a proof or a latent path matters
     plain: Note | None = None  # how to say it once it has a witness, if `note` speaks of an escape
     story: tuple[Note, ...] = ()  # the analysis's own account of its path
+    outcome: str = ""  # what a callee did, if that is the last thing that decides that path
     echo: Note | None = None  # where the same violation shows inside a callee
     cause: int | Location | None = None  # what it shares with the other claims that one change would mend
 
@@ -107,6 +108,7 @@ class Verdict(Struct, frozen=True):
     is_marginal: bool = False  # it needs an allocation to fail, or does no harm if a length is 0
     is_as_claimed: bool = False  # it takes none of the claim's unusual edges, and ends at the claim's place
     is_neglected: bool = False  # no step of the program would release the object, on any path
+    outcome: str = ""  # what a callee did, if that is the last thing that decides the path
     is_plain: bool = False  # only whether its slot owns is in question
     ignored: str | None = None  # a callee that was to take the object and did not, which the caller never asks
 

@@ -27,11 +27,25 @@ class Premise(Struct, frozen=True):
     at: Location | None = None  # the user's spec, or the body that it was read from
 
 
+_GROUNDS = {
+    "spec": "stated by a spec",
+    "field": "believed of the member",
+    "signature": "inferred from the callee",
+    "flow": "asked of every path",
+    "unknown": "only a guess",
+}
+
+
 class Constraint(Struct, frozen=True):
     at: Location
     reason: str
     priority: str  # spec, field, signature, flow or unknown; of two in conflict, the later in this list is dropped
     dropped: bool = False
+
+    @property
+    def grounds(self) -> str:
+        """Its priority, in the programmer's words."""
+        return _GROUNDS.get(self.priority, self.priority)
 
 
 class Action(StrEnum):

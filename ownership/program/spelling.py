@@ -21,11 +21,23 @@ from ownership.ir.operations import (
     Store,
     Terminator,
     result_of,
+    successors_of,
 )
 from ownership.ir.types import SIZE, plain_name
 from ownership.ir.units import Function
 
 _DEEPEST = 8
+_POINTERS: dict[tuple[str, int | None], str] = {("==", 0): "null", ("!=", 0): "a pointer that is not null"}
+_NUMBERS: dict[tuple[str, int | None], str] = {
+    ("<", 0): "a negative number",
+    (">", 0): "a positive number",
+    ("==", None): "{}",
+    ("!=", None): "other than {}",
+    ("<", None): "less than {}",
+    (">", None): "more than {}",
+    ("<=", None): "at most {}",
+    (">=", None): "at least {}",
+}
 
 
 class _Unspeakable(Exception):
@@ -48,6 +60,42 @@ def spelled_test(function: Function, block: int, holds: bool) -> Note | None:
     if test.right == 0 and comparison in ("==", "!=") and speller.is_pointer(test.left):
         return Note(test.at, spelled_nullness(left, is_null=comparison == "=="))
     return Note(test.at, f"when '{left} {comparison} {right}'")
+
+
+def spelled_outcome(function: Function, block: int, holds: bool) -> str:
+    """What a callee did, if that is what a test asks, as in "'open' returns a negative number"."""
+    test, speller = function.blocks[block].terminator, _Speller(function)
+    if not (
+        isinstance(test, Branch) and isinstance(test.right, int) and (call := _call_behind(function, block, test.left))
+    ):
+        return ""
+    try:
+        callee = speller.value(call.callee)
+    except _Unspeakable:
+        return ""
+    comparison, limit = test.comparison if holds else NEGATED[test.comparison], test.right
+    if test.left == call.raised:
+        return f"'{callee}' throws" if comparison == "!=" else ""
+    words = _POINTERS if call.returns.target else _NUMBERS
+    said = words.get((comparison, limit)) or words.get((comparison, None), "").format(limit)
+    return f"'{callee}' returns {said}" if said else ""
+
+
+def _call_behind(function: Function, block: int, operand: Operand) -> Call | None:
+    """The call that gave a register its value. The search goes back through blocks that have one predecessor."""
+    for _ in range(_DEEPEST):
+        for step in reversed(function.blocks[block].operations):
+            if isinstance(step, Call) and operand in (step.result, step.raised):
+                return step
+            if result_of(step) == operand:
+                if not isinstance(step, Assign):
+                    return None
+                operand = step.source
+        earlier = [number for number, each in enumerate(function.blocks) if block in successors_of(each.terminator)]
+        if len(earlier) != 1:
+            break
+        [block] = earlier
+    return None
 
 
 def spelled_nullness(pointer: str, is_null: bool) -> str:

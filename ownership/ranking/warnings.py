@@ -12,10 +12,12 @@ from ownership.findings.claims import UNDECIDED, Answer, Claim, Suspect, Verdict
 from ownership.findings.evidence import Action, Evidence, Move
 from ownership.findings.grouping import grouped
 from ownership.findings.selection import is_shown
-from ownership.findings.warning import Note, Rank, Warning
+from ownership.findings.warning import LEAKS, Note, Rank, Warning
 from ownership.ranking.doubts import Doubts
 from ownership.ranking.rank import Grounds, Ruling, needs_witness, ruling_on
 from ownership.ranking.support import Support
+
+_AT_RETURN, _AT_THROW = "at this return", "an exception is thrown here"
 
 
 def prepared(suspects: Sequence[Suspect], provenance: Provenance, all_ranks: bool) -> list[Suspect]:
@@ -113,11 +115,13 @@ def _ranked(warning: Warning, claims: dict[Claim, tuple[Verdict, Ruling]]) -> tu
         warning = _led_by(warning, [lead.note, *warning.violations])
     if ruling.rank is Rank.LIKELY:
         story = () if lead is None or lead.is_simulated else lead.story  # a simulated warning has its path already
+        warning = _after(warning, lead.outcome if lead else "")
         return replace(warning, path=(*story, *warning.path), conditions=0), best.cause if is_shown(warning) else None
     if best.plain:  # the claim's note without the escape, which is now settled
         warning = _led_by(replace(_settled(warning, best), named_after=named_after), [best.plain])
     elif lead and lead.note != best.note:  # the witnessed violation leads instead, but the id stays
         warning = _led_by(replace(warning, named_after=lead.note), [best.note, *warning.violations])
+    warning = _after(warning, best.outcome if best.outcome.endswith("throws") else verdict.outcome)
     # Failing the claim's own, the cause is a callee that did not take the object, and whose result is ignored.
     return _confirmed(warning, best, verdict), verdict.ignored if best.cause is None else best.cause
 
@@ -149,6 +153,16 @@ def _settled(warning: Warning, claim: Claim) -> Warning:
         lost = Move((claim.plain or claim.note).at, Action.LOST)
         flow = (*(move for move in flow if move.action is not Action.LOST), lost)
     return replace(warning, path=(), evidence=replace(warning.evidence, flow=flow))
+
+
+def _after(warning: Warning, outcome: str) -> Warning:
+    """A leak at a return or a throw says which callee's outcome leads there."""
+    message = warning.message
+    if not outcome or warning.kind not in LEAKS or not message.endswith((_AT_RETURN, _AT_THROW)):
+        return warning
+    is_thrower = message.endswith(_AT_THROW) and outcome.endswith("throws")
+    message = message.replace(_AT_THROW, f"{outcome} here") if is_thrower else f"{message}, after {outcome}"
+    return _led_by(warning, [Note(warning.at, message), *warning.violations[1:]])
 
 
 def _led_by(warning: Warning, notes: list[Note]) -> Warning:

@@ -86,7 +86,7 @@ def _premise(premise: Premise) -> Iterator[str]:
 
 def _constraint(each: Constraint) -> str:
     fate = "broken" if each.dropped else "holds"
-    return f"{fate:6}  {shown_place(each.at)}: {harmless(each.reason)} [{each.priority}]"
+    return f"{fate:6}  {shown_place(each.at)}: {harmless(each.reason)} ({each.grounds})"
 
 
 def _advice(warning: Warning) -> Iterator[str]:

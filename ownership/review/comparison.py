@@ -1,7 +1,10 @@
 """A run's warnings, set against a baseline."""
 
+from collections import Counter
+
 from msgspec.structs import replace
 
+from ownership.findings.fingerprinting import Fingerprinter
 from ownership.findings.grouping import members
 from ownership.findings.identity import subject
 from ownership.findings.selection import ordered
@@ -20,6 +23,7 @@ class Comparison:
         findings = scope.findings
         found = members(ordered([*findings.warnings, *findings.others, *findings.ignored]))
         self._matches = matched(baseline.warnings, found, scope)
+        self._fingerprinter = Fingerprinter(findings.code, {})
         standing = (each for each in found if each.rank is not Rank.REFUTED or scope.all_ranks)
         self._present = [each for each in standing if each.id in self._matches]
         present = {self._matches[each.id].entry for each in self._present}
@@ -36,7 +40,26 @@ class Comparison:
         self.unchecked = len(missed) - len(self.fixed)
 
     def reviewed(self, warning: Warning) -> Warning:
-        return replace(warning, review=review_of(warning, self._matches.get(warning.id)))
+        match = self._matches.get(warning.id)
+        warning = replace(warning, review=review_of(warning, match))
+        return self._at_new_place(warning, match.entry) if match and match.has_spread else warning
+
+    def _at_new_place(self, warning: Warning, entry: Entry) -> Warning:
+        """Headed by the first violation that its entry does not know. The path led to another, and so goes."""
+        known = Counter(entry.fingerprint.sites) if entry.fingerprint else Counter()
+        for note in warning.violations if known else ():
+            alone = replace(warning, at=note.at, message=note.message, violations=(note,))
+            sites = Counter(self._fingerprinter.of(alone).sites)
+            if subject(note.message) == subject(entry.message):
+                is_new, known = bool(sites - known), known - sites
+            else:
+                is_new = bool(sites) and subject(note.message) not in entry.subjects
+            if is_new and note == warning.violations[0]:
+                break
+            if is_new:
+                others = (each for each in warning.violations if each != note)
+                return replace(alone, violations=(note, *others), path=())
+        return warning
 
     def aligned(self) -> list[Entry]:
         """The baseline's entries under their warnings' present ids, by which they can be merged with another's."""

@@ -33,7 +33,7 @@ class Hovers:
             paragraphs = self._of_function(callee)
         else:
             slots = self._explainer.slots_in(field) if (field := self._field(function, word)) else ()
-            paragraphs = (_paragraph(self._explainer.of_slot(slot)) for slot in slots)
+            paragraphs = (_paragraph(self._explainer.of_slot(slot.find(), slot)) for slot in slots)
         return "\n\n".join(dict.fromkeys(paragraphs))
 
     def _function_around(self, word: Word) -> Function | None:

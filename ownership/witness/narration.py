@@ -14,7 +14,7 @@ from ownership.findings.warning import Note
 from ownership.ir.operations import Branch, Call, FunctionAddress, Load, Return
 from ownership.ir.types import Location, plain_name
 from ownership.ir.units import Duty
-from ownership.program.spelling import spelled_test
+from ownership.program.spelling import spelled_outcome, spelled_test
 from ownership.spec.vocabulary import RESULT, Outcome, Path, Signature, moved_by
 from ownership.symbolic.calls.site import Site
 from ownership.symbolic.run import Run
@@ -43,6 +43,7 @@ class Event(Assumption, frozen=True):
 
     role: Role = Role.CALL
     detail: str = ""  # of a return, how it ends; of a refusal, the callee if its result is ignored
+    outcome: str = ""  # of a condition or a refusal that turns on a callee, what that did
 
 
 class Narrator:
@@ -52,10 +53,11 @@ class Narrator:
         self._run, self._frames = run, frames
         self._avoided, self._offers = {*claim.excluded, *claim.unusual}, claim.offers
 
-    def _note(self, state: State, role: Role, subject: Term | None, *notes: Note, detail: str = "") -> None:
+    def _note(self, state: State, role: Role, subject: Term | None, *notes: Note, **told: str) -> None:
         run = self._run
         if not run.covers_all:
-            state.assumptions += (Event(0, run.step.at, run.function, subject, notes=notes, role=role, detail=detail),)
+            event = Event(0, run.step.at, run.function, subject, notes=notes, role=role)
+            state.assumptions += (replace(event, **told),)
 
     def _here(self) -> Location:
         """The current step. In a function that the programmer did not write, it is the call that led there."""
@@ -96,7 +98,11 @@ class Narrator:
         is_obvious = cause.role is Role.REFUSAL if cause else isinstance(tested, int) and not is_member
         if not is_obvious and (note := spelled_test(function, block, holds)):
             notes = (*cause.notes, note) if cause and cause.role is Role.RETURN else (note,)
-            self._note(state, Role.CONDITION, tested.base if isinstance(tested, Term) else None, *notes)
+            subject, outcome = (
+                tested.base if isinstance(tested, Term) else None,
+                spelled_outcome(function, block, holds),
+            )
+            self._note(state, Role.CONDITION, subject, *notes, outcome=outcome)
 
     def entering(self, frame: Frame) -> Event:
         """The event that opens a callee's part."""
@@ -146,8 +152,9 @@ class Narrator:
                     codes = [test.right for test in outcome.guard if (test.left, test.comparison) == (RESULT, "==")]
                     how = "throws" if outcome.throws else f"returns {codes[0]}" if codes else ""
                     ignored = site.callee if site.step.result is None else ""
+                    said = _outcome(site.title, how)
                     self._note(
-                        state, Role.REFUSAL, account.object, _refusal(site.step, site.title, how), detail=ignored
+                        state, Role.REFUSAL, account.object, _refusal(site.step, said), detail=ignored, outcome=said
                     )
 
 
@@ -172,9 +179,10 @@ class _Call(NamedTuple):
             at = self.opening.notes[0].at if self.opening.notes else own[0].notes[0].at
             return [replace(own[0], notes=(Note(at, f"{own[0].detail}, by '{name}'"),))]
         if not own and is_given and self._is_refused(subject):
-            notes = *self.end.notes, _refusal(call, name, self.end.detail)
+            outcome = _outcome(name, self.end.detail)
+            notes = *self.end.notes, _refusal(call, outcome)
             ignored = frame.function.name if call.result is None else ""
-            return [replace(self.end, subject=subject, notes=notes, role=Role.REFUSAL, detail=ignored)]
+            return [replace(self.end, subject=subject, notes=notes, role=Role.REFUSAL, detail=ignored, outcome=outcome)]
         if call.result is None:  # a wrapper passed the refusal on, and its result is ignored here
             own = [replace(e, detail=e.detail or frame.function.name) if e.role is Role.REFUSAL else e for e in own]
         is_lost_here = not is_given and not is_referenced(self.state, subject)
@@ -204,8 +212,12 @@ def _returns(result: Value | None) -> str:
     return f"returns {result}" if isinstance(result, int) else ""
 
 
-def _refusal(call: Call, callee: str, how: str) -> Note:
-    return Note(call.at, f"when '{callee}' {how or 'fails'}, and so does not take it")
+def _outcome(callee: str, how: str) -> str:
+    return f"'{callee}' {how or 'fails'}"
+
+
+def _refusal(call: Call, outcome: str) -> Note:
+    return Note(call.at, f"when {outcome}, and so does not take it")
 
 
 def verdict_of(state: State, subject: Term | None, claim: Claim, is_as_claimed: bool) -> Verdict:
@@ -234,5 +246,6 @@ def verdict_of(state: State, subject: Term | None, claim: Claim, is_as_claimed: 
         conditions=len(conditions) - len(untold),
         is_marginal=state.exhausted or state.ledger.may_be_harmless,
         is_as_claimed=is_as_claimed,
+        outcome=conditions[-1].outcome if conditions else "",
         ignored=refusals[-1] if refusals else None,
     )

@@ -17,6 +17,7 @@ CORPUS = ROOT / "corpus"
 PROGRAMS = sorted(path for path in CORPUS.glob("*/*") if path.suffix in (".c", ".cpp") or path.is_dir())
 # By how the name of an included header starts.
 PACKAGES = {"glib": "gobject-2.0", "gtk/": "gtk+-3.0", "openssl/": "openssl", "Python.h": "python3"}
+INNER = re.compile(r"[$@]|%\d|\bT\d")
 
 
 def files_of(program, *suffixes):
@@ -35,6 +36,15 @@ def flags_of(package):
     except (OSError, subprocess.CalledProcessError):
         give_up = pytest.fail if os.environ.get("CI") else pytest.skip
         give_up(f"pkg-config cannot find {package}")
+
+
+def texts_of(warning):
+    """All that a report says of a warning, but for the specs that it quotes."""
+    evidence, cause = warning.evidence, warning.evidence.cause
+    notes = (warning, warning.origin, *warning.violations, *warning.path, *(cause.support if cause else ()))
+    yield from (each.message for each in notes if each)
+    yield from (warning.function, evidence.container, *evidence.reasons, cause.belief if cause else "")
+    yield from (*(each.party for each in evidence.flow), *(each.reason for each in evidence.constraints))
 
 
 def test_the_corpus_is_found():
@@ -66,5 +76,8 @@ def check(program, *given):
     problems = [f"{failed.file}: failed: {failed.reason}" for failed in result.coverage.files_failed]
     problems += [f"{each.at.file}:{each.at.line}: skipped: {each.reason}" for each in result.coverage.functions_skipped]
     problems += expectations.differences(expected, result.warnings)
+    problems += (
+        f"an inner name in: {text}" for each in result.warnings for text in texts_of(each) if INNER.search(text)
+    )
     if problems:
         pytest.fail("\n".join(problems).replace(f"{ROOT}{os.sep}", ""), pytrace=False)

@@ -129,7 +129,7 @@ def test_the_evidence_of_a_real_warning(opened):
     page = opened(ownership.check(EXAMPLES / "stack", specs=EXAMPLES / "stack" / "stack.own", jobs=1))
     flow = page.get_by_role("list", name="How ownership flowed").locator("button > span")
     assert flow.all_text_contents() == ["allocated", "held by copies", "lost in stack_free"]
-    expect(page.get_by_role("region", name="Constraints in conflict")).to_contain_text("broken, priority")
+    expect(page.get_by_role("region", name="Constraints in conflict")).to_contain_text("broken, asked of every path")
     signature = page.get_by_role("region", name="Signatures").get_by_role("listitem").filter(has_text="stack_free")
     expect(signature).to_contain_text("your spec")
     signature.get_by_role("button").click()

@@ -70,7 +70,11 @@ def test_another_way_to_lose_a_known_object_is_new(write, shown, run):
     write("a.c", function.format(""))
     shown(*RECORD)
     write("a.c", function.format("if (rand()) return 2;"))
-    assert "new: it shows at 2 places, and the baseline knows of 1" in run(*COMPARE)[1]
+    report = run(*COMPARE)[1]
+    assert "new: it shows at 2 places, and the baseline knows of 1" in report
+    assert report.startswith("a.c:4:13: warning: 'p' leaks at this return") and "a.c:3:8: note: 'p' leaks" in report
+    run("triage", entries()["f"]["id"], "--as=intended")
+    assert shown(*COMPARE) == []
 
 
 def test_a_warning_that_joins_a_group_is_new_by_itself(write, shown, run):

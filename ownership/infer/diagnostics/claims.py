@@ -16,11 +16,11 @@ from ownership.infer.structure import variables
 from ownership.infer.structure.shapes import Slot
 from ownership.infer.walk.ledger import Reason, Rule, alternatives_of, slot_behind
 from ownership.infer.walk.values import Origin, Verb
-from ownership.ir.operations import Assign, Branch
+from ownership.ir.operations import Assign, Branch, Call
 from ownership.ir.types import Field, Location, is_constructor
-from ownership.ir.units import Duty
+from ownership.ir.units import Duty, Function
 from ownership.program.layout import Layout
-from ownership.program.spelling import spelled_test
+from ownership.program.spelling import spelled_operand, spelled_outcome, spelled_test
 from ownership.solver.linear import ONE
 
 _EMPTYING = (Verb.OVERWRITE, Verb.FREE_HOLDER, Verb.REMOVE)  # an object leaves a cell, or its holder is freed
@@ -73,6 +73,7 @@ def _claim(solved: Solved, violation: Violation, note: Note) -> Claim:
     all_paths = reduce(or_, frame.ledger.edge_sets(violation.entry).values(), 0)
     excluded, unusual = (_avoided(solved, edges) for edges in (all_paths, frame.ledger.first_edge_set(violation.entry)))
     is_lost_here = bool(made_at) and violation.is_leak and note.at == reason.event.at not in made_at
+    tests = _conditions(solved, unusual)
     return Claim(
         function=frame.function.name,
         kind=violation.kind,
@@ -95,7 +96,8 @@ def _claim(solved: Solved, violation: Violation, note: Note) -> Claim:
         unusual=tuple(sorted(unusual - excluded)),
         offers=_offers(solved, violation),
         waypoints=() if violation.is_leak else tuple(event.at for event in reason.history),
-        story=_conditions(solved, unusual),
+        story=tuple(filter(None, (spelled_test(frame.function, *each) for each in tests))),
+        outcome=_outcome(frame.function, violation, tests),
         is_definite=violation.is_definite,
         is_stated=violation.is_stated,
         is_confirmable=violation.is_definite,
@@ -161,15 +163,24 @@ def _avoided(solved: Solved, edge_set: int) -> set[Edge]:
     return unused - used
 
 
-def _conditions(solved: Solved, avoided: set[Edge]) -> tuple[Note, ...]:
-    """The last few tests that had to go one way, leaving out those whose other side ends the program."""
-    function, flow, notes = solved.frame.function, solved.frame.flow, []
+def _conditions(solved: Solved, avoided: set[Edge]) -> list[tuple[int, bool]]:
+    """The last few tests that had to go one way, by block, leaving out those whose other side ends the program."""
+    function, flow, tests = solved.frame.function, solved.frame.flow, []
     for number in flow.order if avoided else ():
         if isinstance(test := function.blocks[number].terminator, Branch):
             for holds, other in ((True, test.otherwise), (False, test.then)):
                 if (test.at, not holds) in avoided and other not in flow.dead_ends:
-                    notes.append((number, holds))
-    return tuple(filter(None, (spelled_test(function, *each) for each in notes[-_MOST_CONDITIONS:])))
+                    tests.append((number, holds))
+    return tests[-_MOST_CONDITIONS:]
+
+
+def _outcome(function: Function, violation: Violation, tests: list[tuple[int, bool]]) -> str:
+    """What a callee did to lead there: it threw at that very place, or else its result decided the last test."""
+    if violation.culprit.verb is Verb.THROW:
+        for call in function.every(Call):
+            if call.raised and call.at == violation.culprit.at and (callee := spelled_operand(function, call.callee)):
+                return f"'{callee}' throws"
+    return spelled_outcome(function, *tests[-1]) if tests else ""
 
 
 def _cause(violation: Violation) -> int | Location | None:

@@ -87,11 +87,14 @@ class Explainer:
         agreeing = self._callers(Belief(Topic.LENDS, plain_name(name)), name, "only borrows it")
         return Explanation(f"The caller only borrows {what}.", tuple(agreeing))
 
-    def of_slot(self, slot: Slot) -> Explanation:
+    def of_slot(self, slot: Slot, named: Slot | None = None) -> Explanation:
+        """`named` is the one of those that were merged into it whose name to use."""
         knowledge = self._knowledge
         owns = bool(knowledge.fields.amount(slot, 0).constant)
-        member = self._program.data_titles.of(slot.field) if slot.field else slot.label
-        who, what = f"'{member}'", "what it points to" if slot.direct else "its elements"
+        named = named or self.by_member(slot)
+        member = self._program.data_titles.of(named.field) if named.field else ""
+        who = f"'{member if member and '$' not in member else named.label}'"
+        what = "what it points to" if named.direct else "its elements"
         if knowledge.fields.is_unmanaged(slot) or slot in knowledge.traits.guessed:
             conduct = f"may or may not own {what}: the code follows no one rule"
         elif slot in knowledge.traits.tagged or knowledge.is_mixed(slot):
@@ -109,14 +112,19 @@ class Explainer:
         belief = Belief(Topic.OWNS if owns else Topic.BORROWS, slot.label, slot.variable)
         for name in self._agreeing[belief]:
             function = self._program.functions[name]
-            at = next((each.at for each in function.every(Member) if each.field == slot.field), function.at)
+            at = next((each.at for each in function.every(Member) if each.field == named.field), function.at)
             if plain_name(name) not in releases.values():
                 support.append(Support(at, f"'{plain_name(name)}' treats it as {'an' if owns else 'no'} owner"))
         return Explanation(f"{who} {conduct}.", tuple(dict.fromkeys(support)))
 
+    def by_member(self, slot: Slot) -> Slot:
+        """Of the slots that were merged into one, a member itself, which is plainer than another's elements."""
+        merged = (each for each in self._knowledge.structure.shapes.named.values() if each.find() is slot)
+        return next((each for each in (*[slot] * slot.direct, *merged) if each.direct and each.field), slot)
+
     def slots_in(self, field: Field) -> list[Slot]:
         """Those of a member or a global: itself, if it is a pointer or a handle, and each level of its elements."""
-        slots = dict.fromkeys(each.find() for each in self._knowledge.structure.shapes.named.values())
+        slots = self._knowledge.structure.shapes.named.values()
         own = [each for each in slots if each.field == field and not each.name.startswith("$&")]
         return sorted(own, key=lambda each: (not each.direct, each.name))
 

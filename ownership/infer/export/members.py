@@ -65,8 +65,10 @@ class Members:
             return None
         members = {}
         for supposed in (False, True):
-            self._supposed = {slot: supposed}
-            members[supposed] = replace(self._member(field, declared), traits=())
+            self._supposed = {slot.find(): supposed}
+            member = members[supposed] = replace(self._member(field, declared), traits=())
+            if slot.direct:  # nothing is said of what it may point to
+                members[supposed] = replace(member, type=as_written(declared.innermost))
         self._supposed = {}
         is_union = bool(field.record) and self._layout.is_union(field.record)
         return None if members[False] == members[True] else Fields(field.record, (members[owns],), is_union)

@@ -9,6 +9,7 @@ side by side, so unification never fails, and it ends on recursive types because
 A *specified* container has a spec, like `GList`. A *modelled* class has a model, like `std::vector`.
 """
 
+import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import lru_cache, partial, reduce
@@ -25,6 +26,7 @@ ARRAY = "array"
 CALLBACK = "()"
 """The view of a function: its result, then its parameters."""
 
+_MADE_UP = re.compile(r"\.\$[\w$]+")  # an anonymous member, or one that a spec or a model adds
 _NO_RECORDS: frozenset[str] = frozenset()  # each empty set would take more room than its shape
 
 
@@ -232,7 +234,7 @@ class Shapes:
         # role comes with the position of the element's type variable.
         role = self.layout.role(field)
         if role is None:
-            label = f"{plain_name(field.record)}.{field.name}"
+            label = _MADE_UP.sub("", f"{plain_name(field.record)}.{field.name}")
             address = self._named_address(f"{field.record}.{field.name}", label, self.layout.type_of(field), field)
             if self.layout.always_owns(field) and not self.element(address).always_owns:
                 self._changing(self.element(address)).always_owns = True

@@ -111,7 +111,7 @@ def _warning(warning: Warning, tables: _Tables) -> _Object:
         "reasons": evidence.reasons,
         "signatures": list(map(tables.signature, evidence.signatures)),
         "constraints": [
-            {"at": tables.place(each.at), "reason": each.reason, "priority": each.priority, "dropped": each.dropped}
+            {"at": tables.place(each.at), "reason": each.reason, "grounds": each.grounds, "dropped": each.dropped}
             for each in evidence.constraints
         ],
         "flow": [{"at": tables.place(each.at), "action": each.action, "party": each.party} for each in evidence.flow],

@@ -1,6 +1,7 @@
 """The signatures of the functions that returned a warning's object, or were given it."""
 
-from collections.abc import Iterator, Sequence
+import re
+from collections.abc import Collection, Iterator, Sequence
 from os.path import realpath
 
 from msgspec.structs import replace
@@ -13,8 +14,11 @@ from ownership.infer.walk.frame import Frame
 from ownership.infer.walk.ledger import Reason, alternatives_of
 from ownership.ir.types import plain_name
 from ownership.schedule.tables import Derived
+from ownership.spec.mentions import variables_in
 from ownership.spec.printer import format_alone
 from ownership.spec.vocabulary import Signature, Topic
+
+_NUMBERED = re.compile(r"(?<!struct )(?<![.>:])\bT\d+\b")
 
 
 class Premises:
@@ -50,7 +54,14 @@ class Premises:
     def _text(self, signature: Signature, name: str) -> str:
         """As it can be pasted into a spec."""
         titled = replace(self._program.data_titles.titled(signature), name=self._titles[name])
-        return format_alone(titled, self._program.specs)
+        return _with_letters(format_alone(titled, self._program.specs), variables_in(titled))
+
+
+def _with_letters(text: str, variables: Collection[str]) -> str:
+    """The type variables that inference numbered get the letters that a person would choose."""
+    unused = (letter for letter in "TUVWXYZ" if not re.search(rf"\b{letter}\b", text))
+    letters = dict(zip(sorted(filter(_NUMBERED.fullmatch, variables)), unused, strict=False))
+    return _NUMBERED.sub(lambda each: letters.get(each[0], each[0]), text)
 
 
 def _callees(frame: Frame, reasons: Sequence[Reason]) -> Iterator[str]:

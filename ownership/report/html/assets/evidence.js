@@ -67,7 +67,7 @@ function constraintsPart({ constraints }, visit) {
     const about = element(
       "p.aside",
       {},
-      element("span", {}, fate, `, priority ${each.priority}`),
+      element("span", {}, fate, `, ${each.grounds}`),
       placeLink(each, visit),
     );
     return element("li", {}, element("p", {}, prose(each.reason)), about);
