@@ -190,6 +190,17 @@ _PACKAGES = [
     Project("hunspell", autotools("--disable-nls", "-C src", AUTORECONF), f"{AUTOTOOLS} autopoint gettext"),
     Project("libdvdread", autotools("--disable-apidoc", "libdvdread.la"), "bear"),
     Project("cppunit", autotools("--disable-doxygen", "-C src/cppunit", AUTORECONF), AUTOTOOLS),
+    Project(
+        "libass",
+        autotools("--disable-asm", "libass/libass.la"),
+        "bear libfontconfig-dev libfreetype-dev libfribidi-dev libharfbuzz-dev pkg-config",
+    ),
+    Project("libmspack", autotools("", "libmspack.la"), "bear"),
+    Project("libconfuse", autotools("--disable-nls --disable-examples", "-C src"), "bear flex"),
+    Project("libnfs", autotools("--disable-utils", "", AUTORECONF), AUTOTOOLS),
+    Project("libsidplayfp", autotools("", "src/libsidplayfp.la"), "bear pkg-config xa65"),
+    Project("libwpd", autotools("--without-docs --disable-tools", "-C src/lib"), "bear libboost-dev librevenge-dev"),
+    Project("libgig", autotools("", "-C src", AUTORECONF), f"{AUTOTOOLS} libsndfile1-dev uuid-dev"),
 ]
 POOL = {project.package: project for project in _PACKAGES}
 
@@ -207,4 +218,5 @@ ROUNDS = {
     6: ["ldns", "libvorbis", "log4cpp", "libtorrent", "libmodplug", "libarchive"],
     # These are from outside the pool, and were named before any was checked. aspell and adplug could not be fetched.
     7: ["libsndfile", "lcms2", "libcdio", "hunspell", "cppunit", "game-music-emu"],
+    8: ["libdvdread", "libass", "libmspack", "box2d", "libsidplayfp", "libwpd"],
 }
