@@ -4,7 +4,8 @@ from typing import Annotated
 
 import typer
 
-from ownership.cli.options import Build, Format, Jobs, Output, OutputFormat, Paths, SpecFiles
+from ownership.cli.caching import cache_in, folder_of
+from ownership.cli.options import Build, Format, Jobs, Output, OutputFormat, Paths, Runs, SpecFiles, UseCache
 from ownership.cli.output import Destination
 from ownership.cli.terminal import conclude, progress_bar
 from ownership.driver.settings import Settings
@@ -22,6 +23,8 @@ def census(
     ] = None,
     output: Output = None,
     jobs: Jobs = None,
+    runs: Runs = None,
+    use_cache: UseCache = True,
 ) -> None:
     """List every allocation site by what becomes of it.
 
@@ -34,8 +37,8 @@ def census(
     from ownership.report import summary
 
     destination, wanted = Destination(output, specs or ()), place and census.place_of(place)
-    settings = Settings(paths or (), build, specs or (), context.obj, jobs)
-    with progress_bar() as progress:
+    with cache_in(folder_of(runs, use_cache)) as cache, progress_bar() as progress:
+        settings = Settings(paths or (), build, specs or (), context.obj, jobs, cache=cache)
         if wanted:
             analysis = pipeline.analyse(settings, progress)
             text, coverage = report.as_dot(census.slices(analysis, *wanted)), analysis.coverage

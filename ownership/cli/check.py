@@ -7,6 +7,7 @@ from typing import Annotated, Any, NamedTuple
 
 import typer
 
+from ownership.cli.caching import folder_of
 from ownership.cli.options import (
     BASE_FOLDERS,
     RUNS_FOLDER,
@@ -20,6 +21,7 @@ from ownership.cli.options import (
     Runs,
     Section,
     SpecFiles,
+    UseCache,
     option,
 )
 from ownership.cli.output import Destination
@@ -83,7 +85,7 @@ def requested(
     drafts: Annotated[
         bool, _analysis("--drafts/--no-drafts", "Draft specs for the program's own containers, as by default.")
     ] = True,
-    cache: Annotated[bool, _analysis("--cache/--no-cache", "Reuse the work of earlier runs, as by default.")] = True,
+    cache: UseCache = True,
     all_ranks: AllRanks = False,
     include: Annotated[
         list[str] | None,
@@ -113,7 +115,6 @@ def requested(
 
     Exit status: 0 clean, 1 warnings shown, 2 could not run, 3 no warnings but some code was not analysed.
     """
-    from ownership.driver.cache.entries import CACHE_FOLDER
     from ownership.driver.kinds import chosen_kinds
     from ownership.review.changes import Changes
     from ownership.review.patterns import Patterns
@@ -140,8 +141,7 @@ def requested(
         Patterns(exclude or (), folders.get("exclude", Path())),
         None if diff is None else Changes(diff, paths[0] if paths else Path()),
     )
-    folder = (runs or Path(RUNS_FOLDER)) / CACHE_FOLDER if cache else None
-    request = Request(settings, all_ranks, narrowing, baseline, folder)
+    request = Request(settings, all_ranks, narrowing, baseline, folder_of(runs, cache))
     return request, Delivery(write_baseline, runs, keep_runs, output_format, output, exit_zero)
 
 

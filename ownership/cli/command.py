@@ -22,9 +22,10 @@ from ownership.frontend.commands import InputError, ignored_flags
 
 _SETTINGS = "Settings"
 _CODE = ("build", "spec", "jobs", "flags")
+_CACHE = ("cache", "runs")
 _KEYS_TAKEN: dict[str, Collection[str]] = {
-    **dict.fromkeys(("census", "signatures", "spec suggest"), ("paths", *_CODE)),
-    **dict.fromkeys(("spec check", "spec show"), ("spec", "jobs", "flags")),  # for these, a build changes the question
+    **dict.fromkeys(("census", "signatures", "spec suggest"), ("paths", *_CODE, *_CACHE)),
+    **dict.fromkeys(("spec check", "spec show"), ("spec", "jobs", "flags", *_CACHE)),  # a build changes their question
     **dict.fromkeys(("report", "explain", "causes", "settle", "triage", "accept", "forget"), ("baseline", "runs")),
     "debug": _CODE,
 }

@@ -2,14 +2,13 @@
 
 from pathlib import Path
 
-from ownership.cli.terminal import note, progress_bar
-from ownership.driver.cache.entries import Cache
+from ownership.cli.caching import cache_in
+from ownership.cli.terminal import progress_bar
 from ownership.driver.cache.results import examine_with
 from ownership.driver.findings import Findings
 from ownership.driver.settings import Settings
 from ownership.findings.holdings import identifier_of
 from ownership.review.changes import Changes
-from ownership.review.files import cause
 from ownership.review.forgotten import forgotten_leaks
 from ownership.review.owners import Owners, owners_among
 
@@ -27,16 +26,10 @@ def owners_before(changes: Changes | None, findings: Findings, settings: Setting
 
 
 def examine(settings: Settings, all_ranks: bool, folder: Path | None) -> Findings:
-    """That the cache in `folder` cannot be written is no reason to withhold the results."""
-    if folder is None:
+    """`folder` is the cache's."""
+    with cache_in(folder) as cache, progress_bar() as progress:
+        if cache:
+            return examine_with(cache, settings, all_ranks, progress)
         from ownership.driver import checking
 
-        with progress_bar() as progress:
-            return checking.examine(settings, all_ranks, progress)
-    cache = Cache(folder)
-    with progress_bar() as progress:
-        findings = examine_with(cache, settings, all_ranks, progress)
-    cache.trim()
-    if cache.failure:
-        note(f"cannot write the cache in {cache.folder}: {cause(cache.failure)}")
-    return findings
+        return checking.examine(settings, all_ranks, progress)

@@ -71,6 +71,9 @@ Runs = Annotated[
         envvar="OWNERSHIP_RUNS",
     ),
 ]
+UseCache = Annotated[
+    bool, option(Section.ANALYSIS, "--cache/--no-cache", "Reuse the work of earlier runs, as by default.")
+]
 RunNumber = Annotated[int | None, option(Section.REVIEW, "--run", "Use run N instead of the last.", "N")]
 Verdicts = Annotated[
     Path | None, option(Section.REVIEW, "--baseline", "Take states and verdicts from FILE, not the run's own.", "FILE")

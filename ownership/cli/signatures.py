@@ -2,7 +2,8 @@
 
 import typer
 
-from ownership.cli.options import Build, FunctionName, Jobs, Output, Paths, SpecFiles
+from ownership.cli.caching import cache_in, folder_of
+from ownership.cli.options import Build, FunctionName, Jobs, Output, Paths, Runs, SpecFiles, UseCache
 from ownership.cli.output import Destination
 from ownership.cli.terminal import conclude, progress_bar
 from ownership.driver.settings import Settings
@@ -16,6 +17,8 @@ def signatures(
     function: FunctionName = None,
     output: Output = None,
     jobs: Jobs = None,
+    runs: Runs = None,
+    use_cache: UseCache = True,
 ) -> None:
     """Print what was inferred of each function, as a spec file.
 
@@ -28,7 +31,7 @@ def signatures(
     from ownership.report import summary
 
     destination = Destination(output, specs or (), mark="^inferred;$")
-    with progress_bar() as progress:
-        analysis = library.analysed(Settings(paths or (), build, specs or (), context.obj, jobs), progress)
+    with cache_in(folder_of(runs, use_cache)) as cache, progress_bar() as progress:
+        analysis = library.analysed(Settings(paths or (), build, specs or (), context.obj, jobs, cache=cache), progress)
     destination.write(library.signatures(analysis, function))
     conclude(analysis.coverage, summary.render_coverage)

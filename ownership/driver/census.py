@@ -20,11 +20,13 @@ from ownership.witness.analysis import Replayer, verdicts_on
 
 def take(settings: Settings, progress: Progress) -> tuple[list[Site], Coverage]:
     """Every leak that inference claims is replayed, however doubtful."""
-    whole, resources = linked(settings, progress), Resources(settings.cores)
+    whole = linked(settings, progress)
+    resources = Resources(settings.cores, whole.archive)
     replayer = Replayer(whole.program.copy(), unchecked_allocation=False)
     analysis = inferred(whole, settings, resources, progress)
     suspects = (suspect.guided() for suspect in analysis.inference.suspects)
     claims = [replace(claim, is_confirmable=True) for each in suspects for claim in each.claims if claim.is_leak]
+    resources = resources._replace(archive=whole.archive and whole.archive.apart("census"))  # `check` asks less
     verdicts, _ = verdicts_on([[claim] for claim in claims], replayer, resources, partial(progress, "Finding paths"))
     leaks = {claim: verdicts.get(claim, UNDECIDED) for claim in claims}
     return Census(analysis.world).sites(lambda at: is_under(at.file, whole.report_under), leaks), analysis.coverage

@@ -36,12 +36,10 @@ def examine(settings: Settings, all_ranks: bool, progress: Progress) -> Findings
     return examine_linked(linked(settings, progress), settings, all_ranks, progress)
 
 
-def examine_linked(
-    whole: Linked, settings: Settings, all_ranks: bool, progress: Progress, archive: Archive | None = None
-) -> Findings:
+def examine_linked(whole: Linked, settings: Settings, all_ranks: bool, progress: Progress) -> Findings:
     program, coverage = whole.program.copy(), whole.coverage  # inference rewrites the original
     calls, analysis = CallGraph(program), None
-    with _resources(settings, archive) as resources:
+    with _resources(settings, whole.archive) as resources:
         with closing(Simulating(program, calls, settings, resources, progress)) as simulating:
             if settings.kinds & INFERRED:
                 analysis = inferred(whole, settings, resources, simulating.progress)

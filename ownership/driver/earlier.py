@@ -4,11 +4,10 @@ from collections.abc import Iterable, Mapping
 
 from msgspec.structs import replace
 
-from ownership.driver.inputs import libraries_for, read_inputs, read_specs
+from ownership.driver.inputs import read_inputs
 from ownership.driver.pipeline import inferred, link
-from ownership.driver.pool import lower_all
+from ownership.driver.reading import Reading
 from ownership.driver.settings import Progress, Settings
-from ownership.driver.worker import Models
 from ownership.findings.holdings import Holding
 from ownership.schedule.resources import Resources
 
@@ -18,11 +17,10 @@ def holdings_before(
 ) -> list[Holding]:
     """Only `files` are analysed, unless one of them is not compiled by itself. Any unit may then instantiate it."""
     inputs, wanted = read_inputs(settings), set(files)
-    specs = read_specs(settings, libraries_for(inputs.commands))
     commands = [each for each in inputs.commands if each.file in wanted]
     if not wanted <= {each.file for each in commands}:
         commands = inputs.commands
     commands = [replace(each, earlier=tuple(sorted(texts.items()))) for each in commands]
-    lowered = lower_all(commands, Models.of(specs), settings.jobs, progress, settings.scheduler)
-    whole = link(lowered, specs, replace(inputs, targets=[]), settings._replace(specs=()))
+    reading = Reading(settings, progress, inputs=replace(inputs, commands=commands, targets=[]))
+    whole = link(reading, settings._replace(specs=()))  # today's specs need not fit that code
     return list(inferred(whole, settings, Resources(settings.cores), progress).inference.holdings)

@@ -13,13 +13,12 @@ from ownership.containers.applying.classes import apply_classes
 from ownership.containers.applying.program import apply
 from ownership.containers.classes import ClassDrafts, DraftedClass
 from ownership.containers.drafts import DraftedContainer, Drafts
+from ownership.driver.cache.entries import Shelf
 from ownership.driver.errors import Error
-from ownership.driver.inputs import libraries_for, libraries_used, read_inputs, read_specs
-from ownership.driver.pool import lower_all, start_early
+from ownership.driver.reading import Reading
 from ownership.driver.settings import Drafting, Progress, Settings, quiet
-from ownership.driver.worker import Lowered, Models, included_by
+from ownership.driver.worker import Lowered, included_by
 from ownership.findings.result import Coverage, Crossing, FailedFile, Unused
-from ownership.frontend.commands import Inputs
 from ownership.infer.analysis import Inference, infer
 from ownership.ir.types import Location, plain_name
 from ownership.ir.units import Duty, Skipped, Unit
@@ -27,7 +26,6 @@ from ownership.program.assembly import assemble, prepare
 from ownership.program.calls import CallGraph
 from ownership.program.link import Program
 from ownership.schedule.resources import Resources
-from ownership.spec.loader import further
 from ownership.spec.vocabulary import Specs
 from ownership.valueflow.unknown.roles import Roles
 from ownership.valueflow.unknown.traffic import Traffic
@@ -38,6 +36,8 @@ class Linked(NamedTuple):
     program: Program
     coverage: Coverage  # so far: of files, and of the functions that could not be lowered
     report_under: Sequence[str]
+    included: set[str]  # the files that the units read
+    archive: Shelf | None  # for the traces of its analyses
 
 
 class Analysis(NamedTuple):
@@ -55,20 +55,16 @@ def analyse(
     settings: Settings, progress: Progress = quiet, explain: bool = False, specs: Specs | None = None
 ) -> Analysis:
     """`specs` stand in for those that the settings name."""
-    return inferred(linked(settings, progress, specs), settings, Resources(settings.cores), progress, explain)
+    whole = linked(settings, progress, specs)
+    return inferred(whole, settings, Resources(settings.cores, whole.archive), progress, explain)
 
 
 def linked(settings: Settings, progress: Progress, specs: Specs | None = None) -> Linked:
-    settings.validate()
-    inputs = read_inputs(settings)
-    start_early(len(inputs.commands), settings)
-    specs = specs or read_specs(settings, libraries_for(inputs.commands))
-    lowered = lower_all(inputs.commands, Models.of(specs), settings.jobs, progress, settings.scheduler)
-    return link(lowered, specs, inputs, settings)
+    return link(Reading(settings, progress, specs), settings)
 
 
-def link(lowered: Sequence[Lowered], specs: Specs, inputs: Inputs, settings: Settings) -> Linked:
-    """`lowered` is in the order of the commands."""
+def link(reading: Reading, settings: Settings) -> Linked:
+    (lowered, specs, archive), inputs = reading.take(), reading.inputs
     for each, targets in zip(lowered, inputs.targets, strict=False):
         if isinstance(each, Unit):
             each.targets = targets
@@ -77,11 +73,9 @@ def link(lowered: Sequence[Lowered], specs: Specs, inputs: Inputs, settings: Set
     units, coverage = units_among([*(each for each in lowered if each.file not in needless), *inputs.failed])
     _refuse(model_faults(units, settings.specs))
     coverage = replace(coverage, files_left_out=inputs.left_out(included))
-    if wanted := libraries_used(units, specs):
-        specs = specs.over(further(wanted, specs.libraries))
     program = assemble(units, specs, settings.implicit_annotations)
-    _refuse(program.assumed.faults)
-    return Linked(program, coverage, inputs.report_under)
+    _refuse(program.assumed.faults if settings.specs else ())
+    return Linked(program, coverage, inputs.report_under, included, archive)
 
 
 def _refuse(faults: Iterable[tuple[Location, str]]) -> None:

@@ -6,6 +6,7 @@ from enum import Enum
 from pathlib import Path
 from typing import NamedTuple
 
+from ownership.driver.cache.entries import Cache
 from ownership.driver.errors import Error
 from ownership.findings.warning import Kind
 
@@ -44,6 +45,7 @@ class Settings(NamedTuple):
     implicit_annotations: bool = False
     max_paths: int = MAX_PATHS
     scheduler: str | None = None  # the address of a Dask cluster that does the work
+    cache: Cache | None = None
 
     @property
     def cores(self) -> int:

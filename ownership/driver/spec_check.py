@@ -10,7 +10,7 @@ from msgspec.structs import replace
 from ownership.driver.errors import Error
 from ownership.driver.inputs import read_inputs
 from ownership.driver.pipeline import model_faults, skipped_in, units_among
-from ownership.driver.pool import lower_all
+from ownership.driver.reading import lower
 from ownership.driver.settings import Progress, Settings, quiet
 from ownership.driver.spec_bodies import problems_with_elements, trials_of
 from ownership.driver.spec_fields import contradicted, overruled
@@ -55,7 +55,7 @@ def check_specs(
 def _against_code(places: list[Place], specs: Specs, settings: Settings, progress: Progress) -> Checked:
     wanted = wanted_names(places, specs)
     commands = [replace(each, listed=wanted) for each in read_inputs(settings).commands]
-    units, coverage = units_among(lower_all(commands, Models.of(specs), settings.jobs, progress))
+    units, coverage = units_among(lower(commands, Models.of(specs), settings, progress))
     faults = model_faults(units, {Path(place.at.file) for place in places})
     catalogue = Catalogue()
     for unit in units:
@@ -77,7 +77,7 @@ def _against_code(places: list[Place], specs: Specs, settings: Settings, progres
     problems += body_problems(trials, specs, load().families)
     # A model hides the bodies that it stands for, so they are read without it.
     bare = without_models(specs.library, places)
-    lowered = lower_all(commands, Models(bare, specs.libraries), settings.jobs, progress) if bare else None
+    lowered = lower(commands, Models(bare, specs.libraries), settings, progress) if bare else None
     bodies = assemble(units_among(lowered)[0], specs) if lowered else None
     models = compare_models(fitting, specs, bodies)
     skipped = tuple(each for each in skipped_in(units, unanalysed) if each.name in wanted)

@@ -31,6 +31,7 @@ _POINTERS: dict[tuple[str, int | None], str] = {("==", 0): "null", ("!=", 0): "a
 _NUMBERS: dict[tuple[str, int | None], str] = {
     ("<", 0): "a negative number",
     (">", 0): "a positive number",
+    ("!=", 0): "nonzero",
     ("==", None): "{}",
     ("!=", None): "other than {}",
     ("<", None): "less than {}",

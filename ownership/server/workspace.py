@@ -8,7 +8,6 @@ from typing import NamedTuple
 
 from ownership import used
 from ownership.driver.cache.resident import Resident
-from ownership.driver.cache.results import examine_with
 from ownership.driver.checking import examine
 from ownership.driver.errors import Error
 from ownership.driver.findings import Findings
@@ -82,13 +81,9 @@ class Workspace:
     def _examined(self) -> _Checked:
         used.clear()
         started, request = time.time(), self._request()
-        if request.cache is None:
-            findings = examine(request.settings, request.all_ranks, quiet)
-        else:
-            self._cache = (
-                self._cache if self._cache and self._cache.folder == request.cache else Resident(request.cache)
-            )
-            findings = examine_with(self._cache, request.settings, request.all_ranks, quiet, with_analysis=True)
+        if request.cache != (self._cache and self._cache.folder):
+            self._cache = Resident(request.cache) if request.cache else None
+        findings = examine(request.settings._replace(cache=self._cache), request.all_ranks, quiet)
         return _Checked(started, request, findings, findings.analysis and Hovers(findings.analysis, findings.code))
 
     def _problems_in(self, specs: list[Path]) -> list[Diagnostic]:

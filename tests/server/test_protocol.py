@@ -34,7 +34,10 @@ FILES = {"job.h": HEADER, "job.c": LIBRARY, "work.c": LEAKY}
 def test_a_leak_comes_and_goes_with_each_save(editor):
     client = editor(FILES)
     [leak] = client.open("work.c")
-    assert (leak["message"], leak["code"]) == ("'job' leaks at this return [confirmed]", "leak")
+    assert (leak["message"], leak["code"]) == (
+        "'job' leaks at this return, after 'rand' returns nonzero [confirmed]",
+        "leak",
+    )
     assert leak["range"] == {"start": {"line": 4, "character": 18}, "end": {"line": 4, "character": 24}}
     steps = [(each["location"]["range"]["start"]["line"], each["message"]) for each in leak["relatedInformation"]]
     assert steps[0][0] == 2 and "'job_new'" in steps[0][1] and steps[-1][0] == 3

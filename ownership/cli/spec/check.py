@@ -6,7 +6,8 @@ from typing import Annotated
 
 import typer
 
-from ownership.cli.options import Build, Format, Jobs, Output, OutputFormat, SpecFiles
+from ownership.cli.caching import cache_in, folder_of
+from ownership.cli.options import Build, Format, Jobs, Output, OutputFormat, Runs, SpecFiles, UseCache
 from ownership.cli.output import Destination
 from ownership.cli.status import Status
 from ownership.cli.terminal import has_colour, progress_bar, tell
@@ -27,6 +28,8 @@ def check(
     output_format: OutputFormat = Format.TEXT,
     output: Output = None,
     jobs: Jobs = None,
+    runs: Runs = None,
+    use_cache: UseCache = True,
 ) -> None:
     """Check specs against the code that they describe.
 
@@ -42,8 +45,8 @@ def check(
     named = [file for file in files or () if file.suffix.lower() == ".own"]
     settings = Settings([file for file in files or () if file not in named], build, specs or (), context.obj, jobs)
     destination = Destination(output, [*named, *settings.specs])
-    with progress_bar() as progress:
-        checked = check_specs(named, shipped or (), settings, progress)
+    with cache_in(folder_of(runs, use_cache)) as cache, progress_bar() as progress:
+        checked = check_specs(named, shipped or (), settings._replace(cache=cache), progress)
     is_json = output_format is Format.JSON
     destination.write(problems.as_json(checked) if is_json else problems.as_text(checked, destination.colour))
     tell(problems.summary(checked, has_colour(sys.stderr)))

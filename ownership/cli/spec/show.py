@@ -4,7 +4,8 @@ from typing import Annotated
 
 import typer
 
-from ownership.cli.options import Build, Jobs, Paths, SpecFiles
+from ownership.cli.caching import cache_in, folder_of
+from ownership.cli.options import Build, Jobs, Paths, Runs, SpecFiles, UseCache
 from ownership.cli.output import Destination
 from ownership.cli.status import Status
 from ownership.cli.terminal import conclude, progress_bar
@@ -18,6 +19,8 @@ def show(
     build: Build = None,
     specs: SpecFiles = None,
     jobs: Jobs = None,
+    runs: Runs = None,
+    use_cache: UseCache = True,
 ) -> None:
     """Show the spec that is in force for a name, and where it comes from.
 
@@ -29,8 +32,10 @@ def show(
     from ownership.driver.spec_show import look_up
     from ownership.report import entries, summary
 
-    with progress_bar() as progress:
-        found, coverage = look_up(name, Settings(paths or (), build, specs or (), context.obj, jobs), progress)
+    with cache_in(folder_of(runs, use_cache)) as cache, progress_bar() as progress:
+        found, coverage = look_up(
+            name, Settings(paths or (), build, specs or (), context.obj, jobs, cache=cache), progress
+        )
     Destination().write(entries.render(found))
     conclude(coverage, summary.render_gaps)
     if all(each.source is entries.Source.UNKNOWN for each in found):

@@ -2,7 +2,8 @@
 
 import typer
 
-from ownership.cli.options import Build, Jobs, Output, Paths, SpecFiles
+from ownership.cli.caching import cache_in, folder_of
+from ownership.cli.options import Build, Jobs, Output, Paths, Runs, SpecFiles, UseCache
 from ownership.cli.output import Destination
 from ownership.cli.protection import NO_MARK
 from ownership.cli.terminal import conclude, progress_bar
@@ -16,6 +17,8 @@ def suggest(
     specs: SpecFiles = None,
     output: Output = None,
     jobs: Jobs = None,
+    runs: Runs = None,
+    use_cache: UseCache = True,
 ) -> None:
     """Print a draft spec for the program's own containers, and for the unknown functions that it calls.
 
@@ -28,9 +31,9 @@ def suggest(
     from ownership.report import suggestions, summary
 
     destination = Destination(output, specs or (), NO_MARK)
-    with progress_bar() as progress:
+    with cache_in(folder_of(runs, use_cache)) as cache, progress_bar() as progress:
         analysis = pipeline.analyse(
-            Settings(paths or (), build, specs or (), context.obj, jobs, Drafting.FIND), progress
+            Settings(paths or (), build, specs or (), context.obj, jobs, Drafting.FIND, cache=cache), progress
         )
     preamble, found = spec_suggest.suggestions(analysis)
     unknown = spec_suggest.for_unknown(analysis)

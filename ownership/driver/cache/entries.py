@@ -88,6 +88,10 @@ class Shelf:
     def __init__(self, cache: Cache, grounds: Key) -> None:
         self._cache, self._grounds = cache, grounds
 
+    def apart(self, purpose: str) -> "Shelf":
+        """A shelf whose entries do not replace this one's."""
+        return Shelf(self._cache, key_of(self._grounds, purpose))
+
     def get(self, key: str, type_: type[Value]) -> Value | None:
         return self._cache.get(key_of(self._grounds, key), type_)
 

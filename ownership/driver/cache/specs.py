@@ -1,15 +1,13 @@
 """Parsed specs. The shipped ones have entries of their own, so that an edit to the user's does not cost them."""
 
-from collections.abc import Iterable
 from functools import partial
 
 from ownership.data import data_path
 from ownership.driver.cache.disk import Disk
 from ownership.driver.cache.entries import Cache
 from ownership.driver.cache.keys import Key, key_of
-from ownership.driver.inputs import libraries_used, read_specs
+from ownership.driver.inputs import read_specs
 from ownership.driver.settings import Settings
-from ownership.ir.units import Unit
 from ownership.spec.libraries import Libraries
 from ownership.spec.vocabulary import Specs
 
@@ -27,16 +25,17 @@ def cached_specs(settings: Settings, cache: Cache, disk: Disk, wanted: Libraries
     return specs, key
 
 
-def with_libraries(specs: Specs, units: Iterable[Unit], cache: Cache) -> Specs:
-    """With the further libraries that the units turn out to use."""
-    if not (wanted := libraries_used(units, specs)):
-        return specs
-    key = key_of("libraries", str(data_path("specs")), sorted(wanted), sorted(specs.libraries))
-    if not (added := cache.get(key, Specs)):
-        from ownership.spec.loader import further
+def further_specs(wanted: Libraries, loaded: Libraries, cache: Cache | None) -> Specs:
+    """Those of the libraries that a program turns out to use."""
+    key = key_of("libraries", str(data_path("specs")), sorted(wanted), sorted(loaded))
+    if cache and (added := cache.get(key, Specs)):
+        return added
+    from ownership.spec.loader import further
 
-        cache.put(key, added := further(wanted, specs.libraries))
-    return specs.over(added)
+    added = further(wanted, loaded)
+    if cache:
+        cache.put(key, added)
+    return added
 
 
 def _shipped(cache: Cache, disk: Disk, wanted: Libraries) -> Specs:

@@ -157,6 +157,8 @@ def _leak(violation: Violation, what: str) -> str:
         return f"{what} may leak: {_callee(escape)} is given a node that may not be its first"
     if escape and escape.verb is Verb.REMOVE:
         return f"{what} leaks here, unless its list is empty by now"
+    if escape and escape.verb is Verb.HIDE and what == f"'{escape.subject}'":
+        return f"what is stored in {what} may leak, as that is not known to own it"
     if escape and escape.verb is Verb.HIDE:
         where = (
             f"stored in '{escape.subject}', which is not known to own it" if escape.subject else "hidden in a number"
@@ -193,7 +195,9 @@ def _leak(violation: Violation, what: str) -> str:
 def _excess_release(violation: Violation, what: str) -> str:
     reason, last = violation.reason, violation.culprit
     origins = {source.origin for source in alternatives_of(reason.symbol)}
-    if last.verb is Verb.STORE:
+    if last.verb is Verb.STORE and what == f"'{last.subject}'":
+        what, action = f"what is put in {what}", "goes to an owner"
+    elif last.verb is Verb.STORE:
         action = f"is stored in '{last.subject}', which owns it" if last.subject else "is handed to an owner"
     elif last.verb is Verb.HAND_BACK:
         action = "is handed to the caller as its own"
