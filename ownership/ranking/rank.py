@@ -81,11 +81,12 @@ def needs_witness(claim: Claim, escapes: int) -> bool:
     """Whether no support could make a claim likely.
 
     Where the model does not fit, most violations are only further misfits. The *plain* ones rest on much less: the leak
-    of the function's own allocation, and two releases in one function.
+    of the function's own allocation or of a local container's elements, and two releases in one function.
     """
     if not claim.is_definite or claim.is_stated or claim.is_simulated:
         return not claim.is_definite
-    is_plain = (claim.made_at and not claim.offers) if claim.is_leak else claim.is_freed_twice
+    is_own = bool(claim.made_at) or claim.ends_variable
+    is_plain = (is_own and not claim.offers) if claim.is_leak else claim.is_freed_twice
     return escapes > MOST_ESCAPES and not is_plain
 
 
@@ -101,6 +102,8 @@ def _is_borne_out(standing: Standing, claim: Claim, verdict: Verdict, fits: bool
     is_of_member = belief.topic is Topic.TAKES and claim.field is not None and not claim.is_freed_twice
     if is_evident and not is_of_member and (dissenting <= 1 or needs_no_path):
         return True
+    if claim.ends_variable and claim.is_untouched and belief.topic is Topic.OWNS and dissenting <= 1:
+        return True  # the variable has new objects, whatever the member that shares its type does
     if fits and (claim.is_about_elements or not (claim.excluded or claim.unusual)):
         needs_agreement = bool(belief.slot) or not claim.is_about_elements
         return agreeing >= dissenting - 1 and (agreeing > 0 or not needs_agreement)

@@ -43,14 +43,19 @@ def _constructs(function: Function, record: str) -> bool:
 def is_dropped(world: ReplayWorld, claim: Claim) -> bool:
     """Whether a function that expects an object in a slot drops it, and neither it nor its callers take that.
 
-    It expects one if it ends the holder, removes an element, sets the member to null, or is a setter that looks first.
+    It expects one if it ends the holder, removes an element, sets the member to null, is a setter that looks first, or
+    has stored one there itself.
     """
     is_plain = claim.is_definite or (claim.is_confirmable and claim.overwrites)
     if not (is_plain and claim.slot and claim.is_untouched and claim.origin) or claim.made_at or claim.overlaid:
         return False
     function, slot = world.program.functions[claim.function], Slot(*claim.slot)
     takes, custody = Takers(world, slot).of(function.name), Custody(world, slot, frozenset([function.name]))
-    if function.duty is Duty.CONSTRUCT or takes.is_returned or _is_taken_beside(world, function, claim, takes):
+    if takes.is_returned or _is_taken_beside(world, function, claim, takes):
+        return False
+    if claim.is_definite and claim.overwrites and not slot.is_elements and _fills_first(world, function, claim, slot):
+        return True
+    if function.duty is Duty.CONSTRUCT:
         return False
     if claim.ends_holder and function.duty is Duty.NONE and not world.callers[function.name]:
         return False  # its users may be meant to empty the holder first
@@ -65,6 +70,14 @@ def is_dropped(world: ReplayWorld, claim: Claim) -> bool:
     fillers = (name for at in world.allocations_for(*claim.slot) or [claim.origin] for name in world.functions_at(at))
     is_filled = any(custody.is_left_alone(name, Side.AFTER) for name in fillers)
     return is_filled and custody.may_be_full(function.name, is_read)
+
+
+def _fills_first(world: ReplayWorld, function: Function, claim: Claim, slot: Slot) -> bool:
+    """Whether a function allocates the object, and has stored to the member on its way to the claim's place."""
+    earlier = world.flow(function).leading_to(function.blocks_at(claim.note.at), may_repeat=False)
+    stores = (each for each in stores_into(function, slot.place) if each.source != 0 and each.at < claim.note.at)
+    is_made = claim.origin is not None and function.name in world.functions_at(claim.origin)
+    return is_made and any(not earlier.isdisjoint(function.blocks_at(each.at)) for each in stores)
 
 
 def _is_taken_beside(world: ReplayWorld, function: Function, claim: Claim, takes: Takes) -> bool:

@@ -81,9 +81,7 @@ class Searcher:
 
     def _keep_latent(self, claim: Claim, verdict: Verdict | None) -> None:
         if verdict:
-            is_own = verdict.origin is not None and claim.function in self._world.functions_at(verdict.origin.at)
-            is_plain = verdict.is_plain or (is_own and claim.is_untouched and claim.is_definite)
-            self.latent.setdefault(claim, replace(verdict, answer=Answer.LATENT, is_plain=is_plain))
+            self.latent.setdefault(claim, replace(verdict, answer=Answer.LATENT))
 
     def _may_start(self, _: object = None) -> bool:
         """Whether there are steps left for a new search, besides the reserve, which the first witness frees."""

@@ -8,6 +8,7 @@ PRELUDE = 'extern "C" { void *malloc(__SIZE_TYPE__); void free(void *); } int as
 MISFITS = "".join(f"void hides{n}() {{ mystery(malloc(1)); }}\n" for n in range(MOST_ESCAPES + 1))
 
 WITH_NO_SEARCH = """
+#include <vector>
 struct Part { int size; };
 
 class Unloads {
@@ -41,6 +42,20 @@ public:
     ~Reads() {} // shown
 };
 void end(Reads *reads) { delete reads; }
+
+struct Buffer { char *bytes; };
+void clear(Buffer *buffer) { free(buffer->bytes); buffer->bytes = 0; }
+void grows(Buffer *buffer) {
+    buffer->bytes = (char *)malloc(1);
+    if (ask(0))
+        buffer->bytes = (char *)malloc(2); // shown
+}
+
+void fill(std::vector<Part *> &parts) { parts.push_back(new Part); }
+void forgets_elements() {
+    std::vector<Part *> parts;
+    fill(parts);
+} // shown
 
 void *make() { return malloc(1); }
 void drops1() { ask(make() != 0); } // shown

@@ -24,6 +24,7 @@ from ownership.program.spelling import spelled_operand, spelled_outcome, spelled
 from ownership.solver.linear import ONE
 
 _EMPTYING = (Verb.OVERWRITE, Verb.FREE_HOLDER, Verb.REMOVE)  # an object leaves a cell, or its holder is freed
+_LEAVING = (Verb.LEAVE_SCOPE, Verb.RETURN)
 _MOST_CONDITIONS = 4
 _ABOUT_ONE_OBJECT = (Rule.BALANCE, Rule.FREED_ONCE)
 _ABOUT_ELEMENTS = (
@@ -92,6 +93,7 @@ def _claim(solved: Solved, violation: Violation, note: Note) -> Claim:
         is_freed_twice=_is_freed_twice(solved, violation, bool(made_at)),
         overwrites=violation.culprit.verb is Verb.OVERWRITE,
         ends_holder=violation.culprit.verb is Verb.FREE_HOLDER,
+        ends_variable=reason.rule is Rule.ELEMENTS_RELEASED and violation.culprit.verb in _LEAVING,
         excluded=tuple(sorted(excluded)),
         unusual=tuple(sorted(unusual - excluded)),
         offers=_offers(solved, violation),
