@@ -29,7 +29,7 @@ def simplify(blocks: list[Block]) -> list[Block]:
     _merge_straight_lines(blocks)
     numbers = {index: number for number, index in enumerate(_reachable(blocks))}
     return [
-        Block([_renumber(each, numbers) for each in block.operations], _retarget(block.terminator, numbers.__getitem__))
+        Block([_renumber(each, numbers) for each in block.operations], retarget(block.terminator, numbers.__getitem__))
         for block in map(blocks.__getitem__, numbers)
     ]
 
@@ -44,7 +44,7 @@ def _renumber(operation: Operation, numbers: dict[int, int]) -> Operation:
     return replace(operation, unwind=tuple(stages))
 
 
-def _exits(block: Block) -> tuple[int, ...]:
+def exits_of(block: Block) -> tuple[int, ...]:
     """A block's successors, and the handlers that its exceptions may reach."""
     exits = successors_of(block.terminator)
     for stages in filter(None, map(unwind_of, block.operations)):
@@ -59,7 +59,7 @@ def _only_successor(block: Block) -> int | None:
 
 def _skip_empty_blocks(blocks: list[Block]) -> None:
     for index in reversed(_reachable(blocks)):
-        blocks[index].terminator = _retarget(blocks[index].terminator, lambda target: _destination(blocks, target))
+        blocks[index].terminator = retarget(blocks[index].terminator, lambda target: _destination(blocks, target))
 
 
 def _skip_decided_tests(blocks: list[Block]) -> bool:
@@ -96,7 +96,7 @@ def _destination(blocks: list[Block], index: int) -> int:
     return index
 
 
-def _retarget(terminator: Terminator, new: Callable[[int], int]) -> Terminator:
+def retarget(terminator: Terminator, new: Callable[[int], int]) -> Terminator:
     if isinstance(terminator, Jump):
         return Jump(terminator.at, tuple(dict.fromkeys(map(new, terminator.targets))))
     if isinstance(terminator, Branch):
@@ -109,7 +109,7 @@ def _retarget(terminator: Terminator, new: Callable[[int], int]) -> Terminator:
 
 def _merge_straight_lines(blocks: list[Block]) -> None:
     order = _reachable(blocks)
-    entries = Counter(target for index in order for target in _exits(blocks[index]))
+    entries = Counter(target for index in order for target in exits_of(blocks[index]))
     merged = set()
     for index in order:
         block = blocks[index]
@@ -123,12 +123,12 @@ def _reachable(blocks: list[Block]) -> list[int]:
     """Reverse postorder, with a branch's `then` before its `otherwise`."""
     seen = {0}
     order = []
-    path = [(0, reversed(_exits(blocks[0])))]
+    path = [(0, reversed(exits_of(blocks[0])))]
     while path:
         for target in path[-1][1]:
             if target not in seen:
                 seen.add(target)
-                path.append((target, reversed(_exits(blocks[target]))))
+                path.append((target, reversed(exits_of(blocks[target]))))
                 break
         else:
             order.append(path.pop()[0])

@@ -19,6 +19,7 @@ from ownership.ir.operations import (
     successors_of,
 )
 from ownership.ir.simplify import simplify
+from ownership.ir.jump_threading import thread_jumps
 from ownership.ir.types import Field, Location
 from ownership.ir.units import Block
 
@@ -32,11 +33,12 @@ class Builder:
         self._targets: set[int] = set()
         self._temporaries = 0
         self.is_capturing = False
+        self.flags: list[str] = []  # the variables that `for` statements declare as `bool`
         self._writes: Counter[str] = Counter()
         self.current = self.new_block()
 
     def finish(self) -> list[Block]:
-        return simplify(self._blocks)
+        return thread_jumps(simplify(self._blocks), self.flags)
 
     def mark(self, at: Location) -> int:
         """Go on in a new block, from which `blocks_since` counts."""

@@ -56,6 +56,8 @@ def loop(cx: Context, node: Node) -> None:
     cx.scopes.open(block=True)
     if start:
         cx.statement(start)
+        flags = (each for each in start.children if each in cx.variables and each.type.shape is Shape.BOOLEAN)
+        cx.builder.flags += (cx.variables[each].name for each in flags)
     repeat(cx, node, test, lambda: _substatement(cx, body), advance)
     _close(cx, node)
 
