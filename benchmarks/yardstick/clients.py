@@ -18,7 +18,10 @@ _PACKAGES = [
     Project("rlwrap", autotools("", "-C src", AUTORECONF), f"{AUTOTOOLS} libncurses-dev libreadline-dev"),
     Project(
         "innoextract",
-        cmake("-DUSE_LTO=OFF -DUNITY_BUILD=OFF -DSET_OPTIMIZATION_FLAGS=OFF -DSET_WARNING_FLAGS=OFF"),
+        cmake(
+            "-DUSE_LTO=OFF -DUNITY_BUILD=OFF -DSET_OPTIMIZATION_FLAGS=OFF -DSET_WARNING_FLAGS=OFF",
+            then="make -C build -f CMakeFiles/innoextract.dir/build.make release.cpp",
+        ),
         "cmake liblzma-dev "
         + " ".join(f"libboost-{each}-dev" for each in ("date-time", "filesystem", "iostreams", "program-options")),
     ),

@@ -1,6 +1,9 @@
 // flags: -std=c++17
+// link: -lboost_program_options
+// absent: boost::foreach_detail_::simple_variant
 // headers: boost/smart_ptr.hpp boost/smart_ptr/make_local_shared.hpp boost/smart_ptr/make_unique.hpp
-// headers: boost/any.hpp boost/function.hpp boost/optional.hpp boost/unordered_map.hpp boost/unordered_set.hpp
+// headers: boost/any.hpp boost/foreach.hpp boost/program_options/options_description.hpp
+// headers: boost/function.hpp boost/optional.hpp boost/unordered_map.hpp boost/unordered_set.hpp
 // headers: boost/move/make_unique.hpp boost/ptr_container/ptr_container.hpp boost/ptr_container/ptr_circular_buffer.hpp
 // headers: boost/ptr_container/ptr_unordered_set.hpp boost/ptr_container/ptr_unordered_map.hpp
 #include <boost/any.hpp>
@@ -12,6 +15,7 @@
 #include <boost/make_shared.hpp>
 #include <boost/move/make_unique.hpp>
 #include <boost/optional.hpp>
+#include <boost/program_options/options_description.hpp>
 #include <boost/ptr_container/ptr_array.hpp>
 #include <boost/ptr_container/ptr_list.hpp>
 #include <boost/ptr_container/ptr_map.hpp>
@@ -304,3 +308,38 @@ void wrong_unordered(void) {
     jobs[1] = new Job;
     jobs.clear(); // expect: leak
 }
+
+// Loops
+
+static std::vector<Job *> two_jobs() { return {new Job(1), new Job(2)}; }
+void right_foreach(void) {
+    std::vector<Job *> jobs = two_jobs(), others = two_jobs();
+    Job *array[] = {new Job, new Job}, *job;
+    BOOST_FOREACH (job, jobs) delete job;
+    BOOST_REVERSE_FOREACH (job, others) delete job;
+    BOOST_FOREACH (job, two_jobs()) delete job;
+    BOOST_FOREACH (job, array) delete job;
+    BOOST_FOREACH (char letter, std::string("text")) seen = letter;
+}
+void right_foreach_with_break(void) {
+    int ids[] = {0, 1, 2};
+    Job *found = nullptr;
+    BOOST_FOREACH (int id, ids) {
+        found = id == yes ? new Job(id) : nullptr;
+        if (found) break;
+    }
+    delete found;
+}
+void wrong_foreach(void) {
+    std::vector<Job *> jobs = two_jobs();
+    BOOST_FOREACH (Job *job, jobs) seen = job->id;
+} // expect: leak
+
+// Program options
+
+void right_options(void) {
+    namespace options = boost::program_options;
+    options::options_description described;
+    described.add_options()("help", "")("level", options::value<int>()->default_value(1), "")("all", options::bool_switch());
+}
+void wrong_options(void) { boost::program_options::bool_switch(); } // expect: leak

@@ -77,7 +77,8 @@ def of(cx: Context, node: Node, *, lasting: bool = False) -> Term:
     if node.kind is Kind.CALL and not (node.referenced.kind is Kind.FUNCTION and builtins.is_builtin(node.referenced)):
         return cx.call(node)
     if is_lvalue(cx, node):
-        return Term(node.type, cx.place(node))
+        place = cx.place(node)  # a reference may be bound to an object of a class that is derived from its own
+        return Term(place.type if isinstance(place, Memory) and _hides_class(cx, node.type) else node.type, place)
     return Term(node.type, value=cx.value(node), key=literal_key(cx, node))
 
 
