@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 from msgspec.structs import replace
-from pages import MARKUP, heading, listed, source, warning
+from pages import MARKUP, heading, listed, once, source, warning
 from playwright.sync_api import expect
 
 import ownership
@@ -17,8 +17,6 @@ from ownership.report.formats import Format, render
 EXAMPLES = Path(__file__).parents[2] / "examples"
 
 pytestmark = pytest.mark.usefixtures("in_a_repository")
-once = pytest.mark.parametrize("opened", [(1440, 900)], ids=["wide"], indirect=True)
-"""For a test that the width has no bearing on."""
 
 
 @pytest.fixture
@@ -131,7 +129,7 @@ def test_the_evidence_of_a_real_warning(opened):
     page = opened(ownership.check(EXAMPLES / "stack", specs=EXAMPLES / "stack" / "stack.own", jobs=1))
     flow = page.get_by_role("list", name="How ownership flowed").locator("button > span")
     assert flow.all_text_contents() == ["allocated", "held by copies", "lost in stack_free"]
-    expect(page.get_by_role("region", name="Constraints in conflict")).to_contain_text("broken, priority")
+    expect(page.get_by_role("region", name="Constraints in conflict")).to_contain_text("broken, asked of every path")
     signature = page.get_by_role("region", name="Signatures").get_by_role("listitem").filter(has_text="stack_free")
     expect(signature).to_contain_text("your spec")
     signature.get_by_role("button").click()

@@ -16,11 +16,11 @@ from ownership.infer.structure import variables
 from ownership.infer.structure.shapes import Slot
 from ownership.infer.walk.ledger import Reason, Rule, alternatives_of, slot_behind
 from ownership.infer.walk.values import Origin, Verb
-from ownership.ir.operations import Assign, Branch
+from ownership.ir.operations import Assign, Branch, Call
 from ownership.ir.types import Field, Location, is_constructor
-from ownership.ir.units import Duty
+from ownership.ir.units import Duty, Function
 from ownership.program.layout import Layout
-from ownership.program.spelling import spelled_test
+from ownership.program.spelling import spelled_operand, spelled_outcome, spelled_test
 from ownership.solver.linear import ONE
 
 _EMPTYING = (Verb.OVERWRITE, Verb.FREE_HOLDER, Verb.REMOVE)  # an object leaves a cell, or its holder is freed
@@ -73,6 +73,7 @@ def _claim(solved: Solved, violation: Violation, note: Note) -> Claim:
     all_paths = reduce(or_, frame.ledger.edge_sets(violation.entry).values(), 0)
     excluded, unusual = (_avoided(solved, edges) for edges in (all_paths, frame.ledger.first_edge_set(violation.entry)))
     is_lost_here = bool(made_at) and violation.is_leak and note.at == reason.event.at not in made_at
+    tests = _conditions(solved, unusual)
     return Claim(
         function=frame.function.name,
         kind=violation.kind,
@@ -88,14 +89,15 @@ def _claim(solved: Solved, violation: Violation, note: Note) -> Claim:
         second_owner=_second_owner(violation),
         is_last_reference=is_lost_here and not _retains(reason),
         is_about_elements=reason.rule in _ABOUT_ELEMENTS,
-        is_freed_twice=_is_freed_twice(violation, bool(made_at)),
+        is_freed_twice=_is_freed_twice(solved, violation, bool(made_at)),
         overwrites=violation.culprit.verb is Verb.OVERWRITE,
         ends_holder=violation.culprit.verb is Verb.FREE_HOLDER,
         excluded=tuple(sorted(excluded)),
         unusual=tuple(sorted(unusual - excluded)),
         offers=_offers(solved, violation),
         waypoints=() if violation.is_leak else tuple(event.at for event in reason.history),
-        story=_conditions(solved, unusual),
+        story=tuple(filter(None, (spelled_test(frame.function, *each) for each in tests))),
+        outcome=_outcome(frame.function, violation, tests),
         is_definite=violation.is_definite,
         is_stated=violation.is_stated,
         is_confirmable=violation.is_definite,
@@ -103,13 +105,17 @@ def _claim(solved: Solved, violation: Violation, note: Note) -> Claim:
     )
 
 
-def _is_freed_twice(violation: Violation, is_made: bool) -> bool:
-    """Whether the function's own code releases an object twice. A counted one must have had just one reference."""
+def _is_freed_twice(solved: Solved, violation: Violation, is_made: bool) -> bool:
+    """Whether the function releases an object twice, itself or by passing it to callees that do.
+
+    A counted one must have had just one reference.
+    """
     reason = violation.reason
-    if any(each.in_callee for each in reason.history):
-        return False
-    is_only_released = len(reason.history) > 1 and all(each.verb is Verb.RELEASE for each in reason.history)
-    return reason.rule is Rule.FREED_ONCE or (violation.is_counted and is_made and is_only_released)
+    places = {at for (at, _), arguments in solved.frame.seen.uses.calls.items() if reason.symbol in arguments}
+    if reason.rule is Rule.FREED_ONCE:
+        return all(not each.in_callee or {each.at, reason.event.at} <= places for each in reason.history)
+    is_only_released = all(each.verb is Verb.RELEASE and not each.in_callee for each in reason.history)
+    return violation.is_counted and is_made and len(reason.history) > 1 and is_only_released
 
 
 def _is_untouched(solved: Solved, violation: Violation, slot: Slot) -> bool:
@@ -157,15 +163,24 @@ def _avoided(solved: Solved, edge_set: int) -> set[Edge]:
     return unused - used
 
 
-def _conditions(solved: Solved, avoided: set[Edge]) -> tuple[Note, ...]:
-    """The last few tests that had to go one way, leaving out those whose other side ends the program."""
-    function, flow, notes = solved.frame.function, solved.frame.flow, []
+def _conditions(solved: Solved, avoided: set[Edge]) -> list[tuple[int, bool]]:
+    """The last few tests that had to go one way, by block, leaving out those whose other side ends the program."""
+    function, flow, tests = solved.frame.function, solved.frame.flow, []
     for number in flow.order if avoided else ():
         if isinstance(test := function.blocks[number].terminator, Branch):
             for holds, other in ((True, test.otherwise), (False, test.then)):
                 if (test.at, not holds) in avoided and other not in flow.dead_ends:
-                    notes.append((number, holds))
-    return tuple(filter(None, (spelled_test(function, *each) for each in notes[-_MOST_CONDITIONS:])))
+                    tests.append((number, holds))
+    return tests[-_MOST_CONDITIONS:]
+
+
+def _outcome(function: Function, violation: Violation, tests: list[tuple[int, bool]]) -> str:
+    """What a callee did to lead there: it threw at that very place, or else its result decided the last test."""
+    if violation.culprit.verb is Verb.THROW:
+        for call in function.every(Call):
+            if call.raised and call.at == violation.culprit.at and (callee := spelled_operand(function, call.callee)):
+                return f"'{callee}' throws"
+    return spelled_outcome(function, *tests[-1]) if tests else ""
 
 
 def _cause(violation: Violation) -> int | Location | None:
