@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Callable
 
+from ownership.ir.jump_threading import thread_jumps
 from ownership.ir.operations import (
     Access,
     Assign,
@@ -19,7 +20,6 @@ from ownership.ir.operations import (
     successors_of,
 )
 from ownership.ir.simplify import simplify
-from ownership.ir.jump_threading import thread_jumps
 from ownership.ir.types import Field, Location
 from ownership.ir.units import Block
 
