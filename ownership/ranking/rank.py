@@ -33,7 +33,7 @@ class Ruling(NamedTuple):
 
 
 def ruling_on(grounds: Grounds) -> Ruling:
-    """The rank of one claim, and why. The first test that applies decides, as in the table of docs/ranking.md."""
+    """The rank of one claim, and why. The first test that applies decides, as in docs/internals/ranking.md."""
     claim, verdict, standings, neighbours, escapes = grounds
     answer = verdict.answer
     if answer is Answer.WITNESSED:

@@ -30,7 +30,7 @@ def test_the_kinds_are_listed_in_their_order():
 
 
 def test_the_example_of_simulation(tmp_path):
-    [example] = re.findall(r"```c\n(.*?)```", (DOCS / "simulation.md").read_text(), re.S)
+    [example] = re.findall(r"```c\n(.*?)```", (DOCS / "internals/simulation.md").read_text(), re.S)
     source = HEADERS + example
     (tmp_path / "example.c").write_text(source)
     [marked] = [number for number, line in enumerate(source.splitlines(), 1) if line.endswith("// use-after-free")]

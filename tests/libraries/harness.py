@@ -1,4 +1,4 @@
-"""Read a file of `uses/`, build it against the real library, and run its functions. See docs/libraries.md."""
+"""Build a file of `uses/` against the real library, and run its functions. See docs/internals/architecture.md."""
 
 import os
 import re

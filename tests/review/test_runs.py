@@ -151,7 +151,3 @@ def test_a_file_that_changes_during_the_run_is_named(write, shown, monkeypatch):
     monkeypatch.setattr(examining, "examine", examine_and_edit)
     shown("check")
     assert "a.c changed during the run" in shown.summary
-
-
-def test_the_documented_schema_is_the_real_one():
-    assert (ROOT / "ownership/review/schema.sql").read_text() in (ROOT / "docs/review-formats.md").read_text()

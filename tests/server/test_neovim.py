@@ -10,7 +10,7 @@ from pathlib import Path
 
 import pytest
 
-GUIDE = Path(__file__).parents[2] / "docs" / "editors.md"
+GUIDE = Path(__file__).parents[2] / "docs" / "reports.md"
 SOURCE = """void *malloc(__SIZE_TYPE__); void free(void *);
 void work(void) {
     char *p = malloc(1);

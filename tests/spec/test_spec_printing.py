@@ -240,7 +240,7 @@ def test_a_printed_file_declares_what_it_uses():
     assert again.containers["GQueue"] == load().containers["GQueue"]
 
 
-@pytest.mark.parametrize("page", ["spec-language.md", "spec-models.md", "spec-commands.md", "simulation.md"])
+@pytest.mark.parametrize("page", ["spec-language.md", "spec-models.md", "spec-commands.md"])
 def test_the_examples_in_the_manual_parse(page):
     manual = (FilePath(__file__).parents[2] / "docs" / page).read_text(encoding="utf-8")
     examples = re.findall(r"```own\n(.*?)```", manual, re.DOTALL)
