@@ -1,6 +1,6 @@
 // flags: -std=c++17
 // link: -lboost_program_options
-// absent: boost::foreach_detail_::simple_variant
+// absent: boost::foreach_detail_::(simple_variant|rvalue_probe|make_probe)
 // headers: boost/smart_ptr.hpp boost/smart_ptr/make_local_shared.hpp boost/smart_ptr/make_unique.hpp
 // headers: boost/any.hpp boost/foreach.hpp boost/program_options/options_description.hpp
 // headers: boost/function.hpp boost/optional.hpp boost/unordered_map.hpp boost/unordered_set.hpp
