@@ -30,7 +30,8 @@ class Custody:
     def is_left_alone(self, name: str, side: Side, level: int = 1) -> bool:
         """Whether a function may be called by code that takes nothing from the place, on one side of the call.
 
-        A caller that makes the holder shows only that the function may be given a new one, unless that then ends it.
+        A caller that makes the holder shows only that the function may be given a new one. Where the function ends the
+        holder, that may be a half-made one, so such a caller counts only if there is no other.
         """
         world, function = self._world, self._world.body(name)
         callers = world.callers[name]
@@ -38,8 +39,9 @@ class Custody:
             return function is not None
         if not callers:
             return scenarios.is_open(world, name) or not world.program.is_private(name)
-        if side is Side.BEFORE and not self._may_end_argument(function):
-            callers = [caller for caller in callers if not self._makes_argument(caller, function)]
+        if side is Side.BEFORE:
+            others = [caller for caller in callers if not self._makes_argument(caller, function)]
+            callers = others if others or not self._may_end_argument(function) else callers
         return any(
             self._spares(caller, name, side is Side.BEFORE, level) and self.is_left_alone(caller, side, level + 1)
             for caller in callers[: limits.CALLERS]

@@ -96,6 +96,23 @@ def test_no_life_skips_a_caller_that_saves_the_member(check):
     assert not confirmed(check(source, all=True))
 
 
+@pytest.mark.parametrize(("failure", "expected"), [("!f->name", set()), ("rand()", {"free_block"})])
+def test_a_filler_that_gives_up_is_replayed_and_starts_no_life(check, failure, expected):
+    source = f"""
+        struct file {{ char *name; }};
+        int rand(void), live;
+        static void free_block(struct file *f) {{ live--; free(f); }}
+        struct file *file_new(void) {{
+            struct file *f = malloc(sizeof *f);
+            if (!f) return 0;
+            f->name = malloc(8);
+            if ({failure}) {{ free_block(f); return 0; }}
+            return f;
+        }}
+        void file_free(struct file *f) {{ free(f->name); free_block(f); }}"""
+    assert confirmed(check(source)) == expected
+
+
 def test_no_life_rests_on_a_flag_that_skipped_code_sets(check):
     source = """
         struct buffer { char *data; int owns; };
