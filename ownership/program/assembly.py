@@ -10,6 +10,7 @@ from ownership.program.conventions import apply_conventions
 from ownership.program.copies import expand_pointer_copies
 from ownership.program.erasing import assume_found
 from ownership.program.exceptions import lower_exceptions
+from ownership.program.fatal import end_fatal_calls
 from ownership.program.formats import expand_formats
 from ownership.program.hooks import resolve_hooks
 from ownership.program.inheritance import find_bases, free_as_derived
@@ -36,6 +37,7 @@ def assemble(units: list[Unit], specs: Specs, implicit_annotations: bool = False
     link_sequels(program)
     expand_pointer_copies(program)
     lower_exceptions(program)
+    end_fatal_calls(program)
     return program
 
 
