@@ -1,7 +1,6 @@
 """Join translation units into one program."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable
 from dataclasses import dataclass, field
 from fnmatch import fnmatchcase
 from functools import cached_property
@@ -13,6 +12,7 @@ from ownership.ir.types import SPECIFIED_BY, Record, Type, TypeKind, plain_name
 from ownership.ir.units import Block, Declaration, Duty, Function, Unit
 from ownership.program.assumptions import Assumed
 from ownership.program.hierarchy import Hierarchy
+from ownership.program.implemented import without_implemented
 from ownership.program.layout import Layout
 from ownership.program.resolution import resolve
 from ownership.program.stated import stated_records, with_private_members
@@ -21,7 +21,6 @@ from ownership.spec.annotations.contracts import Contract
 from ownership.spec.annotations.reader import Annotated
 from ownership.spec.annotations.words import Said, Word
 from ownership.spec.libraries import files_of
-from ownership.spec.mentions import containers_in
 from ownership.spec.names import is_pattern
 from ownership.spec.vocabulary import Callback, Container, Named, Pointer, Signature, Specs, SpecType, Trait, Variable
 
@@ -47,7 +46,7 @@ class Program:
 
     def with_only(self, specs: Specs) -> "Program":
         """The same code under other specs."""
-        specs = _without_implemented(specs, self.functions.values())
+        specs = without_implemented(specs, self.functions.values())
         other = Program(specs, self.layout.with_containers(specs.containers), self.functions, self.initialisers)
         other.declarations, other.globals, other.rivals = self.declarations, self.globals, self.rivals
         other.hierarchy = self.hierarchy
@@ -215,20 +214,9 @@ def is_like(written: SpecType, held: Type) -> bool:
     return f"::{name}".endswith(f"::{plain_name(written.name).partition('<')[0]}")
 
 
-def _without_implemented(specs: Specs, functions: Iterable[Function]) -> Specs:
-    """A shipped container is not for the library that implements it, which defines most of its routines."""
-    defined = specs.shipped.intersection(each.name for each in functions if not each.system)
-    own = Counter(name for each in defined for name, _ in containers_in(specs.signatures[each].parameters[:1]))
-    if not own:
-        return specs
-    known = Counter(name for each in specs.signatures.values() for name, _ in containers_in(each.parameters[:1]))
-    mine = {name for name in own if 2 * own[name] > known[name]}
-    return replace(specs, containers={name: each for name, each in specs.containers.items() if name not in mine})
-
-
 def link(units: list[Unit], specs: Specs) -> Program:
     rivals = resolve(units)
-    specs = _without_implemented(specs, (function for unit in units for function in unit.functions))
+    specs = without_implemented(specs, (function for unit in units for function in unit.functions))
     records: dict[str, Record] = {}
     aliases: dict[str, str] = {}
     for unit in units:

@@ -25,6 +25,8 @@ def loaded(*paths, specs=(), flags=()):
         ("a.c", LEAK, {"glib"}),
         ("a.c", "void gtk_main(void);\nvoid f(void) { gtk_main(); }", {"glib", "gtk"}),
         ("a.c", "typedef struct _GList { void *data; } GList;\nvoid *f(GList *l) { return l->data; }", {"glib"}),
+        ("a.c", "long readline(int, char *, long);\nvoid f(char *line) { readline(0, line, 8); }", set()),
+        ("a.c", "void event_add(void *), compress(void *);\nvoid f(void *p) { event_add(p); compress(p); }", set()),
         ("a.cpp", "void f() {}", {"std"}),
     ],
 )
@@ -38,6 +40,14 @@ def test_a_spec_loads_the_library_whose_types_it_uses(spec):
     Path("a.c").write_text("void f(void) {}")
     Path("a.own").write_text(spec)
     assert loaded("a.c", specs=["a.own"]) == {"glib"}
+
+
+@pytest.mark.parametrize(("step", "applies"), [(1, False), (4, True)])
+def test_the_fields_of_a_library_are_not_for_its_own_code(step, applies):
+    names = list(further(frozenset({"zlib"}), frozenset()).signatures)[::step]
+    Path("zlib.h").write_text("typedef struct { int total; } z_stream;")
+    Path("a.c").write_text('#include "zlib.h"\n' + "".join(f"void {name}(z_stream *s) {{}}\n" for name in names))
+    assert ("z_stream" in linked(Settings([Path("a.c")], jobs=1), quiet).program.specs.fields) == applies
 
 
 def test_a_misspelt_family_is_compared_with_those_of_every_library(run):
@@ -68,7 +78,7 @@ def test_each_library_loads_by_itself_and_can_be_found(library):
     specs = further(frozenset({library}), frozenset())
     files = set(map(str, libraries.files_of(library)))
     if (libraries.files_of(library)[0].parent / "library.toml").exists():
-        assert specs.library.classes or specs.fields
+        assert specs.library.classes or specs.signatures
         return
     assert not specs.library.classes | specs.library.functions, "models need a library.toml"
     names = {place.name for place in specs.places if place.at.file in files and place.name.isidentifier()}
