@@ -182,6 +182,24 @@ void right_column(void) {
     sqlite3_finalize(statement);
     sqlite3_close(db);
 }
+static int first_row(sqlite3_stmt *statement, char **text) {
+    char *copy = copied("a");
+    int code = sqlite3_step(statement);
+    if (code == SQLITE_ROW) {
+        *text = copy;
+        code = SQLITE_OK;
+    }
+    if (code) free(copy);
+    return code;
+}
+void right_step_is_never_ok(void) {
+    sqlite3 *db = opened();
+    sqlite3_stmt *statement = prepared(db, "select 1");
+    char *text;
+    if (first_row(statement, &text) == SQLITE_OK) free(text);
+    sqlite3_finalize(statement);
+    sqlite3_close(db);
+}
 void wrong_column_after_step(void) {
     sqlite3 *db = opened();
     sqlite3_stmt *statement = prepared(db, "select hex(1)");
