@@ -17,3 +17,17 @@ def test_a_program_draws_what_is_marked(program):
     result = ownership.check(program, flags=flags, jobs=1)
     assert result.coverage.complete, result.coverage
     assert expectations.differences(expectations.read([program]), result.warnings) == []
+
+
+def test_qt_may_be_installed_anywhere():
+    header = Path("kit/QtCore/qglobal.h")
+    header.parent.mkdir(parents=True)
+    header.write_text("struct QObject { QObject(QObject *); };\nstruct QTimer : QObject { QTimer(QObject * = 0); };\n")
+    Path("a.cpp").write_text(
+        "#include <QtCore/qglobal.h>\n"
+        "void child(QObject &parent) { QTimer *timer = new QTimer(&parent); }\n"
+        "void orphan() { QTimer *timer = new QTimer; }\n"
+    )
+    result = ownership.check("a.cpp", flags=["-Ikit"], jobs=1)
+    assert [warning.function for warning in result.warnings] == ["orphan"]
+    assert not result.coverage.functions_unknown

@@ -130,6 +130,7 @@ class Tree:
         while misread := dict(self._misread()).items() - texts.items():  # a hidden line may include more
             self.close()
             del self.files, self.own_files
+            vars(self).pop("library", None)
             texts.update(misread)
             self.handle = _parse(file, directory, flags, texts, options, as_compiled)
 
@@ -339,7 +340,9 @@ class Tree:
         return known
 
     def is_system(self, file: str, inside: Callable[[], RawLocation]) -> bool:
-        """Installed libraries count too, though `pkg-config` names their folders with a plain `-I`."""
+        """Installed libraries count too, though their folders come with a plain `-I`, as do those that a spec names."""
+        if file != self.file and self.library.entry_for("", file):
+            return True
         below = next((file[len(each) - 1 :] for each in self._late_folders if file.startswith(each)), None)
         if file == self.file or (below and not any(each in below for each in self._library_folders)):
             return False

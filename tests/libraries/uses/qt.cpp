@@ -9,15 +9,20 @@
 // environment: QT_QPA_PLATFORM=offscreen QT_NO_GLIB=1
 #include <QApplication>
 #include <QBoxLayout>
+#include <QCache>
 #include <QDialog>
+#include <QFile>
 #include <QGraphicsItem>
 #include <QGraphicsScene>
+#include <QGraphicsTransform>
 #include <QListWidget>
 #include <QPointer>
 #include <QQueue>
 #include <QStandardItemModel>
 #include <QTimer>
 #include <QUndoStack>
+#include <fcntl.h>
+#include <unistd.h>
 
 void set_up(void) {
     static int count = 1;
@@ -156,6 +161,10 @@ void right_items(void) {
     new QGraphicsLineItem(frame);
     scene.addItem(frame);
 }
+void right_transformations(void) {
+    QGraphicsRectItem item;
+    item.setTransformations({new QGraphicsScale});
+}
 void wrong_item_in_no_list(void) {
     auto *item = new QListWidgetItem("a");
     item->setText("b");
@@ -167,7 +176,9 @@ void wrong_model_is_not_adopted(void) {
 } // expect: leak
 void right_handed_over(void) {
     QUndoStack stack;
-    stack.push(new QUndoCommand);
+    QUndoCommand *command = new QUndoCommand;
+    stack.push(command);
+    command->setText("a");
     QCoreApplication::postEvent(qApp, new QEvent(QEvent::User));
 }
 void wrong_posted_event_deleted(void) {
@@ -241,6 +252,32 @@ void right_map(void) {
         delete at.value();
     }
 }
+void right_keys(void) {
+    QMap<int, Track *> tracks;
+    for (int key : {1, 1})
+        if (tracks.count(key) == 0)
+            tracks.insert(key, new Track);
+    for (int key : tracks.keys())
+        delete tracks.value(key);
+    tracks.clear();
+}
+void right_sum(void) {
+    QList<Track *> some{new Track}, others{new Track};
+    some = some + others;
+    qDeleteAll(some);
+}
+void right_cache(void) {
+    QCache<int, Track> cache;
+    cache.insert(1, new Track);
+    cache.insert(2, new Track);
+    delete cache.take(1);
+}
+void wrong_cached_and_deleted(void) {
+    QCache<int, Track> cache;
+    Track *track = new Track;
+    cache.insert(1, track);
+    delete track; // expect: double-free
+}
 void right_values(void) {
     QMultiMap<int, Track *> tracks;
     tracks.insert(1, new Track);
@@ -293,6 +330,12 @@ void right_guarded(void) {
     if (job)
         job->renew();
     delete job;
+}
+void right_descriptor(void) {
+    QFile file;
+    int descriptor = open("/dev/null", O_RDONLY);
+    if (descriptor >= 0 && !file.open(descriptor, QFile::ReadOnly, QFile::AutoCloseHandle))
+        close(descriptor);
 }
 void right_bytes(void) {
     QByteArray bytes = QString::number(1).toLatin1();
