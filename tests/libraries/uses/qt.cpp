@@ -218,6 +218,13 @@ void wrong_list_deleted_twice(void) {
     qDeleteAll(tracks); // also
     qDeleteAll(tracks); // expect: double-free
 }
+void wrong_if_not_removed(void) {
+    QStringList names{"a"};
+    names.removeAll("b");
+    Track *track = new Track;
+    if (names.isEmpty())
+        delete track;
+} // expect: leak
 void right_queue(void) {
     QQueue<Track *> tracks;
     tracks.enqueue(new Track);
