@@ -217,3 +217,19 @@ PyMODINIT_FUNC PyInit_entry_points(void) {
     PyModule_AddObject(module, "Heap", HeapType);
     return module;
 }
+
+// A module is made once.
+static PyObject *Warning_, *Failure, **const exceptions[] = {&Warning_, &Failure, NULL};
+
+static int make_exceptions(void) {
+    for (int i = 0; exceptions[i]; i++)
+        if (!(*exceptions[i] = PyErr_NewException("entry_points.Failure", NULL, NULL))) // expect: leak escape
+            return -1;
+    return 0;
+}
+PyMODINIT_FUNC PyInit_in_phases(void) {
+    return make_exceptions() ? NULL : PyModuleDef_Init(&definition);
+}
+PyMODINIT_FUNC PyInit_borrowed(void) {
+    return PyImport_AddModule("borrowed"); // expect: double-free
+}

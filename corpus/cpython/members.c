@@ -170,3 +170,18 @@ void tested_for_another(PyObject *object, PyObject *other) {
     if (PySequence_Check(other))
         Py_XDECREF(list);
 } // expect: leak
+
+// `tp_init` runs once, even if another function makes its objects.
+typedef struct { PyObject_HEAD PyObject *id; } Ticket;
+extern PyTypeObject TicketType;
+
+static int ticket_init(Ticket *self, PyObject *arguments, PyObject *keywords) {
+    return (self->id = PyObject_Str(arguments)) ? 0 : -1; // expect: leak escape
+}
+Ticket *renumbered(void) {
+    Ticket *ticket = (Ticket *)PyObject_CallNoArgs((PyObject *)&TicketType);
+    if (ticket)
+        Py_XSETREF(ticket->id, PyLong_FromLong(1));
+    return ticket;
+}
+PyTypeObject TicketType = {.tp_init = (initproc)ticket_init};

@@ -1,11 +1,12 @@
 """Apply the specs of members that point to functions, which are named `record.member`.
 
 A call through such a member goes by its spec. A function that is stored there is held to the spec's *convention*: which
-arguments it takes, and whether its caller owns the result.
+arguments it takes, and whether its caller owns the result. So is one whose name matches the spec `pattern@entry`.
 """
 
 from collections import Counter
 from collections.abc import Mapping
+from fnmatch import fnmatchcase
 
 from msgspec.structs import replace
 
@@ -18,7 +19,7 @@ from ownership.spec.annotations.contracts import Contract
 from ownership.spec.annotations.words import Said, Terms, Word
 from ownership.spec.names import member_named
 from ownership.spec.shorthand import VOID, abbreviate
-from ownership.spec.vocabulary import RESULT, Path, Quality, Signature, State
+from ownership.spec.vocabulary import ENTRY, RESULT, Path, Quality, Signature, State
 
 
 def apply_conventions(program: Program) -> None:
@@ -27,6 +28,10 @@ def apply_conventions(program: Program) -> None:
         for name, signature in program.specs.signatures.items()
         if (member := member_named(name)) and (record := program.layout.record_named(member[0]))
     }
+    for pattern, signature in program.specs.signatures.items():
+        for name, function in program.functions.items() if pattern.endswith(ENTRY) else ():
+            if fnmatchcase(plain_name(name), stem := pattern.removesuffix(ENTRY)) and not program.is_private(name):
+                _hold(program, name, replace(signature, name=stem), function.at)
     for function in (*program.functions.values(), *program.initialisers) if specified else ():
         addresses: dict[Operand, Signature] = {
             step.result: specified[step.field] for step in function.every(Member) if step.field in specified

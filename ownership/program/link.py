@@ -23,7 +23,18 @@ from ownership.spec.annotations.words import Said, Word
 from ownership.spec.libraries import files_of
 from ownership.spec.mentions import containers_in
 from ownership.spec.names import is_pattern
-from ownership.spec.vocabulary import Callback, Container, Named, Pointer, Signature, Specs, SpecType, Trait, Variable
+from ownership.spec.vocabulary import (
+    ENTRY,
+    Callback,
+    Container,
+    Named,
+    Pointer,
+    Signature,
+    Specs,
+    SpecType,
+    Trait,
+    Variable,
+)
 
 
 @dataclass
@@ -189,7 +200,7 @@ class Program:
 
     @cached_property
     def _conventions(self) -> list[Signature]:
-        return [each for name, each in self.specs.signatures.items() if is_pattern(name)]
+        return [each for name, each in self.specs.signatures.items() if is_pattern(name) and not name.endswith(ENTRY)]
 
 
 def _copied(function: Function) -> Function:

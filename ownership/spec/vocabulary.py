@@ -136,6 +136,8 @@ PRIVATE = "$$"
 """Starts the name of a member that a spec adds to a record."""
 EACH = "@each"
 """Ends the name of a spec for each of a function's variadic arguments."""
+ENTRY = "@entry"
+"""Ends a pattern for the program's own functions that a library finds by their names."""
 AFTER = "@after"
 """Ends the name of a spec that is also given the result of the previous call."""
 

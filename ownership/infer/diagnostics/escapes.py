@@ -63,12 +63,13 @@ def _is_initialised(frame: Frame, reason: Reason) -> bool:
 
     It expects a new record, as `build(struct mesh *out)` does. So may one whose convention does not say otherwise.
     """
-    symbol = reason.symbol
+    symbol, contract = reason.symbol, frame.contract
     field = symbol.address.field if symbol and symbol.address and symbol.origin is Origin.ENTRY else None
+    if contract and contract.is_convention:
+        is_unread = reason.rule is Rule.SLOT_EMPTY or (field is not None and symbol not in frame.seen.uses.read_after)
+        return reason.event.verb is Verb.OVERWRITE and is_unread and not contract.is_in_use
     if field is None or reason.event.verb is not Verb.OVERWRITE or field.record not in frame.layout.records:
         return False
-    if frame.contract and frame.contract.is_convention and symbol:
-        return not (frame.contract.is_in_use or symbol.was_read)
     written = sum(each.record == field.record for each in frame.seen.writes.fields)
     is_most = written > max(len(frame.layout.records[field.record].members) // 2, _MOST_SET_BY_SETTER)
     return is_most and frame.function.duty is Duty.NONE and symbol not in frame.seen.releases.objects
