@@ -23,6 +23,8 @@ def error_of(text):
         ("void f(int a)@", "found the end of the file"),
         ("void f(int a) @void g();", "expected '{', 'where', 'when', 'throws', 'requires', 'if' or ';', found 'void'"),
         ("void f(int a) @wher { };", "did you mean 'where'?"),
+        ("void f(int a) if (@a == 0) { }", "expected one with 'when' for other calls"),
+        ("family f @standard(input);", "expected the form 'standard(2)'"),
         ("void f(int a,@);", "expected a type or '...', found ')'"),
         ("void f(onw char @*p);", "found '*'; did you mean 'own'?"),
         ("contianer box@<T>;", "did you mean 'container'?"),

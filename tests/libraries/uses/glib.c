@@ -151,6 +151,12 @@ void right_set_stores_the_key_as_the_value(void) {
     g_hash_table_add(set, g_strdup("x"));
     g_hash_table_unref(set);
 }
+static void add_name(GHashTable *set) { g_hash_table_add(set, g_strdup("x")); }
+void right_set_is_filled_by_a_helper(void) {
+    GHashTable *set = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, NULL);
+    add_name(set);
+    g_hash_table_unref(set);
+}
 void wrong_set_with_two_destroyers(void) {
     GHashTable *set = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, g_free); // also
     g_hash_table_add(set, g_strdup("x")); // expect: double-free
@@ -252,14 +258,49 @@ void wrong_value(void) {
     g_value_init(&value, G_TYPE_STRING);
     g_value_set_string(&value, "a");
 } // expect: leak
-void right_floating_variants(void) {
-    GVariant *pair = g_variant_ref_sink(g_variant_new("(vs)", g_variant_new_int32(1), "a"));
-    g_variant_unref(pair);
-    g_variant_unref(g_variant_new_string("b"));
+void right_floating_variant(void) { g_variant_unref(g_variant_new_string("a")); }
+static GVariant *parsed(const char *text) { return g_variant_parse(NULL, text, NULL, NULL, NULL); }
+void right_read_by_a_format(void) {
+    GVariant *row = parsed("('a', 'b', 1, ['c'], [2])");
+    char *copied, *lent, **texts;
+    GVariantIter *numbers;
+    g_variant_get(row, "(s&si^asai)", &copied, &lent, NULL, &texts, &numbers);
+    g_free(copied);
+    g_strfreev(texts);
+    g_variant_iter_free(numbers);
+    g_variant_get_child(row, 0, "&s", &lent);
+    g_variant_get(row, "(s&si^as*)", &copied, &lent, NULL, &texts, NULL);
+    g_free(copied);
+    g_strfreev(texts);
+    g_variant_unref(row);
+}
+void wrong_copy_by_a_format(void) {
+    GVariant *row = parsed("('a', 1)");
+    char *text;
+    int number;
+    g_variant_get(row, "(si)", &text, &number);
+    g_variant_unref(row);
+} // expect: leak
+void right_entries_by_a_format(void) {
+    GVariant *entries = parsed("{'a': <'b'>}"), *value;
+    GVariantIter each;
+    char *key;
+    g_variant_iter_init(&each, entries);
+    while (g_variant_iter_next(&each, "{sv}", &key, &value)) {
+        g_free(key);
+        g_variant_unref(value);
+    }
+    g_variant_unref(entries);
+}
+void wrong_loan_by_a_format(void) {
+    GVariant *entries = parsed("{'a': <'b'>}");
+    char *text;
+    if (g_variant_lookup(entries, "a", "&s", &text)) g_free(text); // expect: double-free
+    g_variant_unref(entries);
 }
 void right_task(void) {
     GTask *task = g_task_new(NULL, NULL, NULL, NULL);
-    g_task_set_task_data(task, g_strdup("a"), g_free);
+    g_task_set_priority(task, 1);
     g_object_unref(task);
 }
 void wrong_task(void) {

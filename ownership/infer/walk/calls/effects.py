@@ -94,7 +94,8 @@ def apply(state: State, application: Application, outcome: Outcome, modified: fr
                 _overwrite(state, application, effect, before, outcome)
     if ordered.writes and application.inferred:
         _doubt_order(state, application, ordered, before)
-    for take, is_replaced in _distinct(conditional.decided(state, application, ordered.takes), before):
+    takes = _stored_once(state, application, conditional.decided(state, application, ordered.takes))
+    for take, is_replaced in _distinct(takes, before):
         take = replace(take, maybe=True) if _is_partial(state, take, before, outcome) else take
         _take(state, application, take, before, is_replaced and application.inferred)
     result = 0 if outcome.throws else results.result(state, application, outcome, before)
@@ -147,6 +148,20 @@ def _doubt_order(state: State, application: Application, ordered: OrderedEffects
             if cell == application.resolve(state, address_of(path)):
                 message = f"'{application.name}' changes '{cell.label or 'a pointer'}' through two of its arguments"
                 state.doubt(application.invocation.at, message, is_leak=not {path, write.target} <= {*taken})
+
+
+def _stored_once(state: State, application: Application, takes: list[tuple[Take, bool]]) -> list[tuple[Take, bool]]:
+    """The `takes`, less a second store of one argument in a caller's container, as both key and value of a set.
+
+    A signature cannot say that either of two type variables owns it, so the first does.
+    """
+    if application.inferred or len(takes) < 2:
+        return takes
+    stored = [take for take, _ in takes if isinstance(take.share, str)]
+    first = {take.path: take for take in reversed(stored)}
+    again = (take for take in stored if first[take.path] is not take)
+    generic = [take for take in again if application.instance.slot(str(take.share)) in state.frame.scheme.names]
+    return [each for each in takes if each[0] not in generic]
 
 
 def _distinct(takes: list[tuple[Take, bool]], before: dict[Path, Value]) -> list[tuple[Take, bool]]:
