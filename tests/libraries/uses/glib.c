@@ -34,6 +34,16 @@ void right_contents_only_when_normal(void) {
     if (g_io_channel_read_to_end(channel, &text, NULL, NULL) == G_IO_STATUS_NORMAL) g_free(text);
     g_io_channel_unref(channel);
 }
+void wrong_option_is_set(void) {
+    gboolean quits = FALSE;
+    GOptionEntry entries[] = { { "quit", 0, 0, G_OPTION_ARG_NONE, &quits }, { NULL } };
+    char **arguments = (char *[]){ "program", "--quit", NULL };
+    GOptionContext *context = g_option_context_new("");
+    g_option_context_add_main_entries(context, entries, NULL);
+    g_option_context_parse(context, &(int){ 2 }, &arguments, NULL);
+    if (quits) return; // expect: leak
+    g_option_context_free(context);
+}
 
 // Containers
 

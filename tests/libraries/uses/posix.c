@@ -63,6 +63,16 @@ void right_pointer_through_a_pipe(void) {
     close(ends[0]);
     close(ends[1]);
 }
+struct job { char *name; };
+static int send_job(int fd, const struct job *job) { return write(fd, job, sizeof *job) == sizeof *job; }
+void right_record_through_a_pipe(void) {
+    int ends[2];
+    if (pipe(ends)) return;
+    struct job job = { strdup("job") }, back;
+    if (send_job(ends[1], &job) && read(ends[0], &back, sizeof back) == sizeof back) free(back.name);
+    close(ends[0]);
+    close(ends[1]);
+}
 void wrong_written_text(void) {
     char *text = strdup("text");
     if (text) write(1, text, 4);

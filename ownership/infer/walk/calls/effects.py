@@ -212,7 +212,10 @@ def _copy_out(state: State, application: Application, block: Path) -> None:
     """Let the pointers escape that are among the bytes of an argument."""
     source, type_ = application.resolve(state, block), application.invocation.pointee(block.root)
     if isinstance(source, Ref) and type_ and type_.innermost.kind is not TypeKind.NUMBER:
-        copies.copy_as_bytes(state, source, type_, application.event(Verb.HIDE))
+        copies.copy_as_bytes(state, source, type_, event := application.event(Verb.HIDE))
+        is_input = source.symbol.origin is Origin.ENTRY and type_.kind is TypeKind.RECORD
+        if is_input and any(leaf.type.is_data_pointer for leaf in state.frame.layout.leaves(type_.record)):
+            state.note_escape(source, event)  # callers are not told of members that escape
 
 
 def _give(state: State, application: Application, effect: Give, value: Value) -> None:

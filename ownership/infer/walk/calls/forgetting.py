@@ -63,7 +63,9 @@ def _forget_cached(
     """Forget the cached cells that the callee may write, by name or through an argument, except in `spared` objects."""
     frame, writable = state.frame, _writable_arguments(invocation)
     is_unknown = lacks_body and not (names and all(map(frame.program.spec, names)))
-    writes_through_pointer = is_unknown or None in footprint  # None is a write that names no member, as in `*p = 0`
+    specs = filter(None, map(frame.program.spec, names)) if lacks_body else ()
+    calls_back = any(outcome.calls_back for spec in specs for outcome in spec.outcomes)
+    writes_through_pointer = is_unknown or calls_back or None in footprint  # None names no member, as in `*p = 0`
     reachable = aliasing.reachable(state, list(writable)) if is_unknown else []
     passed = [value.symbol for value in writable] if lacks_body or writes_through_pointer else []
     as_bytes = writable if lacks_body else _given_as_bytes(frame, names, invocation)
