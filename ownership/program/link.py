@@ -22,7 +22,18 @@ from ownership.spec.annotations.reader import Annotated
 from ownership.spec.annotations.words import Said, Word
 from ownership.spec.libraries import files_of
 from ownership.spec.names import is_pattern
-from ownership.spec.vocabulary import Callback, Container, Named, Pointer, Signature, Specs, SpecType, Trait, Variable
+from ownership.spec.vocabulary import (
+    ENTRY,
+    Callback,
+    Container,
+    Named,
+    Pointer,
+    Signature,
+    Specs,
+    SpecType,
+    Trait,
+    Variable,
+)
 
 
 @dataclass
@@ -188,7 +199,7 @@ class Program:
 
     @cached_property
     def _conventions(self) -> list[Signature]:
-        return [each for name, each in self.specs.signatures.items() if is_pattern(name)]
+        return [each for name, each in self.specs.signatures.items() if is_pattern(name) and not name.endswith(ENTRY)]
 
 
 def _copied(function: Function) -> Function:
