@@ -160,7 +160,7 @@ def _special(cx: Context, written: Written, this: Term) -> Term | None:
         return None
     if function.name != "operator=":  # a defaulted comparison
         cx.symbols.tested.update(each.node for each in terms.class_of(cx, owner).components)
-        return models.unknown_result(cx, written, [terms.of(cx, each) for each in written.arguments], None)
+        return invocation.unknown_result(cx, written, [terms.of(cx, each) for each in written.arguments], None)
     source = replace(terms.of(cx, written.arguments[0]), movable=function.cpp.moves)
     objects.memberwise(cx, at, owner, source, Kind.METHOD)
     return this

@@ -6,11 +6,11 @@ from typing import NamedTuple
 from ownership.frontend.libclang.kinds import Kind
 from ownership.frontend.libclang.nodes import Node
 from ownership.frontend.libclang.types import Shape, SourceType
-from ownership.frontend.lowering import calls
+from ownership.frontend.lowering import calls, places
 from ownership.frontend.lowering.context import Context
 from ownership.frontend.lowering.cpp import exceptions, terms
 from ownership.frontend.lowering.types import is_passed_as_value
-from ownership.frontend.lowering.values import Term
+from ownership.frontend.lowering.values import Memory, Term
 from ownership.ir.models import CONVERSION
 from ownership.ir.operations import Argument, Method, Opaque, Operand
 from ownership.ir.types import Location
@@ -176,3 +176,31 @@ def lose_callables(cx: Context, at: Location, arguments: Sequence[Term], callee:
             functions.append(terms.read(cx, at, each))
     if functions:
         cx.builder.emit(Opaque(at, None, tuple(functions), callee))
+
+
+def unknown_result(cx: Context, written: Written, arguments: Sequence[Term], into: Term | None) -> Term:
+    """What comes of a call that only borrows. It may change the numbers that it is given by reference or address."""
+    at, result = written.node.at, written.function.type.result
+    for parameter, argument in zip(written.function.parameters, arguments, strict=False):
+        changes = parameter.type.is_reference and not (parameter.type.target.is_const or argument.movable)
+        if changes and argument.place and argument.type.is_number:
+            places.write(cx, at, argument.place, cx.builder.unknown(at))
+        elif _is_output(cx, parameter.type, argument):
+            number = Memory(terms.read(cx, at, argument), parameter.type.target)
+            places.write(cx, at, number, cx.builder.unknown(at))
+    if result.is_aggregate:
+        made = into or terms.temporary(cx, result)
+        terms.note_derived_key(cx, made, arguments)
+        if not (made.is_class and terms.class_of(cx, made).is_hidden):
+            terms.give_value(cx, at, made)
+        return made
+    if result.shape is Shape.VOID:
+        return Term(result)
+    value = cx.builder.borrowed(at, written.function.name) if result.is_data_pointer else cx.builder.unknown(at)
+    return terms.at_address(value, result.target) if result.is_reference else Term(result, value=value)
+
+
+def _is_output(cx: Context, parameter: SourceType, argument: Term) -> bool:
+    """Whether an argument is written as the address of a number, as in `parse(&is_valid)`."""
+    is_address = argument.written is not None and cx.uncast(argument.written).operator == "&"
+    return is_address and parameter.is_data_pointer and parameter.target.is_number and not parameter.target.is_const

@@ -7,9 +7,8 @@ from ownership.frontend.libclang.nodes import Node
 from ownership.frontend.libclang.types import SourceType
 from ownership.frontend.lowering import arithmetic, branches, places
 from ownership.frontend.lowering.context import Context
-from ownership.frontend.lowering.cpp import terms
+from ownership.frontend.lowering.cpp import invocation, terms
 from ownership.frontend.lowering.cpp.invocation import Written
-from ownership.frontend.lowering.cpp.models import calls as models
 from ownership.frontend.lowering.values import Register, Result, Term
 from ownership.ir.models import CONSTRUCTOR, CONVERSION, DESCENDING
 from ownership.ir.operations import COMPARISONS, MIRRORED, Operand
@@ -70,7 +69,7 @@ def _run_model(cx: Context, written: Written, operands: list[Term]) -> Term | No
     if name.startswith("operator") or not terms.class_of(cx, this).routines(name, exactly=True):
         return None
     result = cx.run_model(at, this, name, operands[1:], Result(function.type.result, None, True))
-    return models.unknown_result(cx, written, operands[1:], None) if result and result.is_nothing else result
+    return invocation.unknown_result(cx, written, operands[1:], None) if result and result.is_nothing else result
 
 
 def direction(cx: Context, type_: SourceType) -> int:

@@ -1,12 +1,10 @@
 """Calls that a model stands in for. A library's function that has none is not read, and is taken as unknown."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 
 from ownership.frontend.libclang.kinds import Kind
 from ownership.frontend.libclang.nodes import Node
-from ownership.frontend.libclang.types import Shape, SourceType
-from ownership.frontend.lowering import places
+from ownership.frontend.libclang.types import Shape
 from ownership.frontend.lowering.context import Context
 from ownership.frontend.lowering.cpp import exceptions, invocation, lifetimes, objects, terms
 from ownership.frontend.lowering.cpp.invocation import Written
@@ -67,7 +65,7 @@ def call(
             # It reads its arguments before its model can make them dangle.
             remarks = cx.builder.capture(lambda: _remark_on(cx, written, this, arguments))
             cx.builder.insert(before, remarks or [])
-        return unknown_result(cx, written, arguments, into)
+        return invocation.unknown_result(cx, written, arguments, into)
     return result
 
 
@@ -158,31 +156,3 @@ def _may_matter(cx: Context, written: Written, arguments: list[Term]) -> bool:
         return True
     gives = result.is_data_pointer and not (result.is_reference or result.is_iterator or result.target.is_const)
     return gives or any(invocation.may_carry(cx, each) for each in arguments)
-
-
-def _is_output(cx: Context, parameter: SourceType, argument: Term) -> bool:
-    """Whether an argument is written as the address of a number, as in `parse(&is_valid)`."""
-    is_address = argument.written is not None and cx.uncast(argument.written).operator == "&"
-    return is_address and parameter.is_data_pointer and parameter.target.is_number and not parameter.target.is_const
-
-
-def unknown_result(cx: Context, written: Written, arguments: Sequence[Term], into: Term | None) -> Term:
-    """What comes of a call that only borrows. It may change the numbers that it is given by reference or address."""
-    at, result = written.node.at, written.function.type.result
-    for parameter, argument in zip(written.function.parameters, arguments, strict=False):
-        changes = parameter.type.is_reference and not (parameter.type.target.is_const or argument.movable)
-        if changes and argument.place and argument.type.is_number:
-            places.write(cx, at, argument.place, cx.builder.unknown(at))
-        elif _is_output(cx, parameter.type, argument):
-            number = Memory(terms.read(cx, at, argument), parameter.type.target)
-            places.write(cx, at, number, cx.builder.unknown(at))
-    if result.is_aggregate:
-        made = into or terms.temporary(cx, result)
-        terms.note_derived_key(cx, made, arguments)
-        if not (made.is_class and terms.class_of(cx, made).is_hidden):
-            terms.give_value(cx, at, made)
-        return made
-    if result.shape is Shape.VOID:
-        return Term(result)
-    value = cx.builder.borrowed(at, written.function.name) if result.is_data_pointer else cx.builder.unknown(at)
-    return terms.at_address(value, result.target) if result.is_reference else Term(result, value=value)
