@@ -3,7 +3,8 @@
 A *filler* stores a new object in a holder. A *root* is the claim's function or one of its callers.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import cache, partial
 from itertools import chain, islice
 
 from msgspec.structs import replace
@@ -29,6 +30,7 @@ from ownership.witness.world import ALLOCATES, ReplayWorld
 def first_witness(world: ReplayWorld, claims: list[Claim], steps: int) -> tuple[Claim, Verdict] | None:
     """Try each function that allocates a claim's object as the filler, and then its callers, within one budget."""
     for claim in (claim for claim in claims if claim.is_leak and not claim.names_object):
+        is_repeatable = cache(partial(_is_repeatable, world, claim))  # it traces callees, and every life asks
         pending: list[tuple[Location, Chain]]
         pending = [(at, (name,)) for at in _allocations(world, claim) for name in _allocating_at(world, at)]
         for at, fillers in islice(pending, limits.FILLERS):  # it grows
@@ -36,7 +38,8 @@ def first_witness(world: ReplayWorld, claims: list[Claim], steps: int) -> tuple[
                 return None
             life = Life(world, replace(claim, origin=at), fillers, steps)
             holdings = life.fill()
-            if verdict := next(filter(None, (_lost(life, each) for each in holdings[: limits.LIVES])), None):
+            tries = (_lost(life, each, is_repeatable) for each in holdings[: limits.LIVES])
+            if verdict := next(filter(None, tries), None):
                 return claim, verdict
             steps -= life.work
             if holdings and len(fillers) <= limits.LEVELS:
@@ -63,7 +66,7 @@ def _allocations(world: ReplayWorld, claim: Claim) -> list[Location]:
     return list(dict.fromkeys([*stored, *filter(None, [claim.origin])]))
 
 
-def _lost(life: Life, holding: Holding) -> Verdict | None:
+def _lost(life: Life, holding: Holding, is_repeatable: Callable[[Slot], bool]) -> Verdict | None:
     """Try the nearest root that can reach the object, and that the program could call after the filler."""
     if (slot := holding.slot) is None:
         return None
@@ -74,7 +77,7 @@ def _lost(life: Life, holding: Holding) -> Verdict | None:
     if life.claim.ends_holder and not life.claim.overlaid and custody.delegates(life.claimed):
         return None
     for roots in _roots(life.world, life.claim):
-        must_read = not _may_follow(life, holding, slot.place, roots)
+        must_read = not _may_follow(life, holding, slot.place, roots, is_repeatable)
         if not (ways := holding.arguments(roots.root)) or (must_read and not _is_replaced(life, slot.place)):
             continue
         may_be_filled = must_read or custody.is_left_alone(life.fillers[0], Side.AFTER)
@@ -109,7 +112,9 @@ def _roots(world: ReplayWorld, claim: Claim) -> Iterator[Scenario]:
             pending += scenarios.callers(world, roots)[: limits.CALLERS]
 
 
-def _may_follow(life: Life, holding: Holding, place: Place, roots: Scenario) -> bool:
+def _may_follow(
+    life: Life, holding: Holding, place: Place, roots: Scenario, is_repeatable: Callable[[Slot], bool]
+) -> bool:
     """Whether a root is meant for a holder that the filler has filled, even if it never looks at the object."""
     world, claim, function = life.world, life.claim, life.claimed
     stores = [step for step in function.every(Store) if step.at == claim.note.at and step.pointer]
@@ -125,7 +130,7 @@ def _may_follow(life: Life, holding: Holding, place: Place, roots: Scenario) -> 
     records = holding.records if claim.overlaid else [place.record] if isinstance(place, Field) else []
     if records and not is_method and all(field.record not in records for field in read):
         return False
-    if holding.slot and _is_repeatable(world, claim, holding.slot):
+    if holding.slot and is_repeatable(holding.slot):
         return True
     if claim.origin and resizes(function, claim.origin):
         return True
