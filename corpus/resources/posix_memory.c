@@ -65,3 +65,11 @@ void only_borrowed(void)
     use(getenv(copy));
     free(copy);
 }
+
+void getline_reads_its_buffer(FILE *file)
+{
+    char *line;
+    size_t size = 8;
+    getline(&line, &size, file); // expect: uninitialized
+    free(line);
+}
