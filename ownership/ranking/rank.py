@@ -4,6 +4,7 @@ There are two kinds of evidence. A *witness* is a path through the real code. *D
 bears out every belief behind a violation, so that this place is the exception.
 """
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 from ownership.findings.beliefs import Belief, Topic
@@ -65,7 +66,7 @@ def ruling_on(grounds: Grounds) -> Ruling:
     if weak := [each for each in standings if not _is_borne_out(each, claim, verdict, escapes <= MOST_ESCAPES)]:
         return Ruling(Rank.ESCAPE, tuple(f"only {_tally(each)}" for each in weak))
     if verdict.is_neglected:
-        return Ruling(Rank.LIKELY, ("no code in the program releases it from there", *map(_tally, standings)))
+        return Ruling(Rank.LIKELY, ("no code in the program releases it from there", *_supports(standings)))
     if verdict.is_plain:  # so that a function may drop several objects from one slot
         neighbours = [each for each in neighbours if each.beliefs != claim.beliefs]
     if len(neighbours) > MOST_NEIGHBOURS:
@@ -74,7 +75,7 @@ def ruling_on(grounds: Grounds) -> Ruling:
     if is_offset and answer is not Answer.LATENT:
         return Ruling(Rank.ESCAPE, ("what its function loses may be what it seems to release twice",))
     latent = ["a path through its function shows it, but no caller was seen to lead there"] * (answer is Answer.LATENT)
-    return Ruling(Rank.LIKELY, (*latent, *map(_tally, standings)) or ("no belief speaks against it",))
+    return Ruling(Rank.LIKELY, (*latent, *_supports(standings)) or ("no belief speaks against it",))
 
 
 def needs_witness(claim: Claim, escapes: int) -> bool:
@@ -123,6 +124,15 @@ _AGREEMENTS = {
     Topic.OWNS: "treat '{}' as an owner",
     Topic.BORROWS: "treat '{}' as no owner",
 }
+
+
+def _supports(standings: list[Standing]) -> Iterator[str]:
+    """What speaks for each belief. A tally in which nobody agrees does not."""
+    for each in standings:
+        if each.agreeing:
+            yield _tally(each)
+        elif each.is_evident:
+            yield f"the code of '{each.belief.subject}' shows what it {each.belief.topic.value}"
 
 
 def _tally(standing: Standing) -> str:
