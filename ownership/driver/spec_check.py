@@ -54,8 +54,9 @@ def check_specs(
 
 def _against_code(places: list[Place], specs: Specs, settings: Settings, progress: Progress) -> Checked:
     wanted = wanted_names(places, specs)
-    commands = [replace(each, listed=wanted) for each in read_inputs(settings).commands]
-    units, coverage = units_among(lower(commands, Models.of(specs), settings, progress))
+    commands = read_inputs(settings).commands
+    listing = [replace(each, listed=wanted) for each in commands]
+    units, coverage = units_among(lower(listing, Models.of(specs), settings, progress))
     faults = model_faults(units, {Path(place.at.file) for place in places})
     catalogue = Catalogue()
     for unit in units:
