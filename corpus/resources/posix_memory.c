@@ -73,3 +73,14 @@ void getline_reads_its_buffer(FILE *file)
     getline(&line, &size, file); // expect: uninitialized
     free(line);
 }
+
+void asprintf_fails_with_minus_one(int count)
+{
+    char *name = NULL;
+    for (int i = 0; i < count; i++) {
+        free(name);
+        if (asprintf(&name, "%d", i) == -1)
+            abort();
+    }
+    free(name);
+}
