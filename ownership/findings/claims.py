@@ -39,6 +39,7 @@ class Claim(Struct, frozen=True, kw_only=True):
     empties_field: bool = False  # the step at the place overwrites that member, or releases its holder
     overwrites: bool = False  # that step, or its callee, overwrites whatever holds the object
     ends_holder: bool = False  # the object is lost with whatever holds it
+    may_initialise: bool = False  # the function may expect a new holder, whose members it only sets
     is_tagged: bool = False  # a tag decides whether it is released, so a witness must have set the tag
 
     # What guides the replay.

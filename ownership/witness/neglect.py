@@ -45,7 +45,7 @@ def is_dropped(world: ReplayWorld, claim: Claim) -> bool:
 
     It expects one if it ends the holder, removes an element, sets the member to null, or is a setter that looks first.
     """
-    is_plain = claim.is_definite or (claim.is_confirmable and claim.overwrites)
+    is_plain = claim.is_definite or (claim.is_confirmable and claim.overwrites and not claim.may_initialise)
     if not (is_plain and claim.slot and claim.is_untouched and claim.origin) or claim.made_at or claim.overlaid:
         return False
     function, slot = world.program.functions[claim.function], Slot(*claim.slot)

@@ -47,6 +47,17 @@ void drops1() { ask(make() != 0); } // shown
 void drops2() { ask(make() != 0); } // shown
 void drops3() { ask(make() != 0); } // shown
 
+struct Pane { char *root; } panes[2];
+void enter(int n) { free(panes[n].root); panes[n].root = (char *)malloc(1); }
+void initialise(int count) { for (int n = 0; n < count; n++) panes[n].root = 0; }
+
+extern "C" unsigned long g_signal_connect_data(void *, const char *, void (*)(), void *, void *, int);
+void respond() {}
+void *show_dialog() { void *dialog = malloc(1); g_signal_connect_data(0, "", respond, dialog, 0, 0); return dialog; }
+void shows1() { show_dialog(); }
+void shows2() { show_dialog(); }
+void shows3() { show_dialog(); }
+
 void destroy(void *block) { free(block); }
 void twice(void *block) { destroy(block); destroy(block); } // shown
 """

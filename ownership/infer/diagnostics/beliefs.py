@@ -101,14 +101,14 @@ class Reliance:
     def shown(self, violated: Iterable[Reason]) -> dict[Topic, bool]:
         """Whether the function plainly gives its outputs and takes its arguments, for each that it does at all.
 
-        Such an object is never in a slot and has no violation, so only callees could be misjudged.
+        Such an object is never in a slot, does not escape and has no violation, so only callees could be misjudged.
         """
         frame, wrong = self._frame, {symbol for reason in violated for symbol in alternatives_of(reason.symbol)}
         seen, taken = frame.seen, frame.seen.releases.objects.union(frame.seen.writes.in_memory)
 
         def is_plain(symbol: Symbol) -> bool:
             has_slot = symbol.slot or symbol.popped_from or any(each.slot for each in seen.histories.get(symbol, ()))
-            return not (has_slot or symbol.sharing or symbol in wrong)
+            return not (has_slot or symbol.sharing or symbol in wrong or symbol in seen.uses.escaped)
 
         found = {}
         if seen.outputs.allocations:

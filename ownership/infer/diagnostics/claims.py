@@ -92,6 +92,7 @@ def _claim(solved: Solved, violation: Violation, note: Note) -> Claim:
         is_freed_twice=_is_freed_twice(solved, violation, bool(made_at)),
         overwrites=violation.culprit.verb is Verb.OVERWRITE,
         ends_holder=violation.culprit.verb is Verb.FREE_HOLDER,
+        may_initialise=_may_initialise(solved, violation, slot),
         excluded=tuple(sorted(excluded)),
         unusual=tuple(sorted(unusual - excluded)),
         offers=_offers(solved, violation),
@@ -131,6 +132,13 @@ def _is_untouched(solved: Solved, violation: Violation, slot: Slot) -> bool:
     is_removed = violation.culprit.verb is Verb.REMOVE and bool(frame.seen.releases.freed)
     is_released = slot in frame.seen.releases.slots or reason.null_sibling or is_removed
     return violation.kind is Kind.LEAK and frame.owns(slot) == ONE and not (is_aliased or is_node or is_released)
+
+
+def _may_initialise(solved: Solved, violation: Violation, slot: Slot | None) -> bool:
+    """Whether a function writes a member unread and releases no other. A class has constructors for that."""
+    frame = solved.frame
+    is_of_class = slot is not None and slot.field is not None and frame.layout.is_tidy(slot.field.record)
+    return violation.reason.rule is Rule.SLOT_EMPTY and not (is_of_class or frame.seen.releases.slots)
 
 
 def _offers(solved: Solved, violation: Violation) -> tuple[Location, ...]:

@@ -120,6 +120,7 @@ class SeenUses:
     # Where each object goes: a callee and a position, or no name and the variable of a program-wide slot.
     targets: dict[Symbol, set[tuple[str, int]]] = field(default_factory=dict)
     unknown_targets: dict[Symbol, set[tuple[str, int]]] = field(default_factory=dict)  # likewise, with no body or spec
+    escaped: set[Symbol] = field(default_factory=set)  # the objects that go out of the model's sight
     passed_to_unread: set[str] = field(default_factory=set)  # the records and named slots that unknown callees reach
 
     def note_read(self, value: Value, edges: int) -> None:

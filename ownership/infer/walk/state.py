@@ -156,6 +156,7 @@ class State(Struct, eq=False):
         if symbol is None or symbol.origin is Origin.STATIC or (account := self.account(symbol)).escape:
             return
         self.frame.note_passed_on(symbol)
+        self.frame.seen.uses.escaped.add(symbol)
         borrowed = symbol.slot is not None and symbol.slot.direct and self.frame.owns(symbol.slot) == ZERO
         if account.balance != ZERO or (symbol.pointer and not borrowed):
             self.update(symbol, escape=event)
