@@ -65,3 +65,22 @@ void only_borrowed(void)
     use(getenv(copy));
     free(copy);
 }
+
+void getline_reads_its_buffer(FILE *file)
+{
+    char *line;
+    size_t size = 8;
+    getline(&line, &size, file); // expect: uninitialized
+    free(line);
+}
+
+void asprintf_fails_with_minus_one(int count)
+{
+    char *name = NULL;
+    for (int i = 0; i < count; i++) {
+        free(name);
+        if (asprintf(&name, "%d", i) == -1)
+            abort();
+    }
+    free(name);
+}
