@@ -251,7 +251,8 @@ def _take(state: State, application: Application, effect: Take, before: dict[Pat
     if state.frame.program.specs.is_floating(effect.family):
         floating.take(state, value, effect, application.event(Verb.KEEP))
         return
-    handles.note_release(state, value, effect.family)
+    if isinstance(value, Ref) or int in map(type, invocation.operands):  # and not a callee's result that was 0
+        handles.note_release(state, value, effect.family)
     verb = Verb.FREE_BLOCK if effect.shallow else Verb.RELEASE
     event = replace(application.event(verb, path=path), family=effect.family)
     cell = application.resolve(state, address_of(path)) if path.steps[-1:] == (Step.LOAD,) else None

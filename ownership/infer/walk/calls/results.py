@@ -133,7 +133,7 @@ def create(
     state: State, invocation: Invocation, key: Hashable, new: New, amount: Linear, shape: Shape, callee: str
 ) -> Ref:
     """A new symbol for a value that a call produces, with `amount` as its balance. A share of None is unknown."""
-    if new.family in state.frame.vacated:  # it may take the place of a standard handle, or not
+    if is_successor := new.family in state.frame.vacated:  # it may take the place of a standard handle, or not
         new = replace(new, share=None)
     origin = Origin.UNKNOWN if new.share is None else Origin.BORROWED if amount == ZERO else Origin.ALLOCATED
     at, pointer, ledger = invocation.at, invocation.returns_pointer, state.frame.ledger
@@ -142,7 +142,7 @@ def create(
     if new.share is None:
         amount = ledger.variable(identity)
         reason = Reason(Rule.RESULT_OWNED, Event(Verb.IGNORE, at, callee=callee), symbol)
-        if pointer:  # a number may well be no handle
+        if pointer or is_successor:  # any other number may well be no handle
             ledger.require(ONE.minus(amount), Priority.UNKNOWN, reason)
     elif state.frame.program.specs.is_floating(new.family):
         state.frame.floating.add(symbol)
