@@ -41,6 +41,7 @@ class Claim(Struct, frozen=True, kw_only=True):
     ends_holder: bool = False  # the object is lost with whatever holds it
     ends_variable: bool = False  # it is an element that is lost as a local variable ends
     may_initialise: bool = False  # the function may expect a new holder, whose members it only sets
+    may_have_parent: bool = False  # it is lost from a member, and is of a class whose objects a parent may delete
     is_tagged: bool = False  # a tag decides whether it is released, so a witness must have set the tag
 
     # What guides the replay.

@@ -53,6 +53,8 @@ def ruling_on(grounds: Grounds) -> Ruling:
         return Ruling(Rank.LIKELY, ("it goes against an annotation",))
     if claim.is_simulated:
         return Ruling(Rank.LIKELY, ("a simulated path shows it, and the replay neither found it nor ruled it out",))
+    if claim.may_have_parent and not verdict.is_neglected:
+        return Ruling(Rank.ESCAPE, ("it has no witness, and a parent may own such an object",))
     if verdict.is_neglected:  # so it matters only whether the object is the program's to release
         standings = [each for each in standings if each.belief.topic is Topic.GIVES and claim.made_at]
     elif claim.is_freed_twice:  # which is wrong whoever owns it

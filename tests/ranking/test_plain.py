@@ -132,3 +132,24 @@ def test_plain_violations_need_no_witness(tmp_path, monkeypatch):
 
 def test_what_the_code_shows_to_be_harmless_is_hidden(tmp_path):
     assert_shown_as_marked(tmp_path, PRELUDE + DISPUTED)
+
+
+def test_a_member_that_may_have_a_parent_needs_a_witness(tmp_path, monkeypatch):
+    for name in ("SEARCH_STEPS", "STEPS_FOR_LIVES"):
+        monkeypatch.setattr(limits, name, 0)
+    (tmp_path / "t.cpp").write_text(
+        """
+        struct Widget { virtual ~Widget(); };
+        class Window {
+            Widget *view = nullptr;
+        public:
+            ~Window() {}
+            void open() { delete view; view = new Widget; }
+            void close() { delete view; view = nullptr; }
+        };
+        void end(Window *window) { delete window; }
+        """
+    )
+    (spec := tmp_path / "t.own").write_text("class Widget : adoptable { }")
+    assert [each.rank for each in ownership.check(tmp_path, jobs=1).warnings] == ["likely"]
+    assert ownership.check(tmp_path, specs=spec, jobs=1).warnings == []

@@ -95,6 +95,9 @@ def _claim(solved: Solved, violation: Violation, note: Note) -> Claim:
         ends_holder=violation.culprit.verb is Verb.FREE_HOLDER,
         ends_variable=reason.rule is Rule.ELEMENTS_RELEASED and violation.culprit.verb in _LEAVING,
         may_initialise=_may_initialise(solved, violation, slot),
+        may_have_parent=violation.is_leak
+        and slot is not None
+        and any(map(frame.layout.is_adoptable, slot.target.records)),
         excluded=tuple(sorted(excluded)),
         unusual=tuple(sorted(unusual - excluded)),
         offers=_offers(solved, violation),
