@@ -8,6 +8,7 @@ from ownership.ir.operations import Call, Store
 from ownership.ir.types import Location, Type, TypeKind
 from ownership.ir.units import Duty, Function
 from ownership.program.hierarchy import class_of
+from ownership.spec.vocabulary import PRIVATE
 from ownership.witness.custody import Custody, Side
 from ownership.witness.roles import looks_at, stores_into
 from ownership.witness.takes import Slot, Takers, Takes, takes_of_output
@@ -25,7 +26,7 @@ def is_neglected(world: ReplayWorld, claim: Claim) -> bool:
     if claim.made_at:
         takes = takes_of_output(world, function, claim.made_at)
         return not (takes.steps or takes.is_returned)
-    if not (claim.slot and claim.is_untouched and claim.origin):
+    if not (claim.slot and claim.is_untouched and claim.origin) or _is_library_state(claim):
         return False
     takers = Takers(world, Slot(*claim.slot))
     if (takes := takers.of(function.name)).steps or takes.is_offered:
@@ -34,6 +35,11 @@ def is_neglected(world: ReplayWorld, claim: Claim) -> bool:
         claim.ends_holder and (takes.is_refilled or _constructs(taker, claim.slot[0].record))
         for taker, takes in takers.everywhere()
     )
+
+
+def _is_library_state(claim: Claim) -> bool:
+    """Whether only specs name the claim's member, so that the program's code cannot show who takes from it."""
+    return claim.slot is not None and claim.slot[0].name.startswith(PRIVATE)
 
 
 def _constructs(function: Function, record: str) -> bool:
@@ -48,6 +54,8 @@ def is_dropped(world: ReplayWorld, claim: Claim) -> bool:
     """
     is_plain = claim.is_definite or (claim.is_confirmable and claim.overwrites and not claim.may_initialise)
     if not (is_plain and claim.slot and claim.is_untouched and claim.origin) or claim.made_at or claim.overlaid:
+        return False
+    if _is_library_state(claim):
         return False
     function, slot = world.program.functions[claim.function], Slot(*claim.slot)
     takes, custody = Takers(world, slot).of(function.name), Custody(world, slot, frozenset([function.name]))

@@ -1,5 +1,9 @@
 """What is shown with no witness in a program that the model does not fit, and what the code alone hides."""
 
+from pathlib import Path
+
+import pytest
+
 import ownership
 from ownership.ranking.rank import MOST_ESCAPES
 from ownership.witness import limits
@@ -153,3 +157,16 @@ def test_a_member_that_may_have_a_parent_needs_a_witness(tmp_path, monkeypatch):
     (spec := tmp_path / "t.own").write_text("class Widget : adoptable { }")
     assert [each.rank for each in ownership.check(tmp_path, jobs=1).warnings] == ["likely"]
     assert ownership.check(tmp_path, specs=spec, jobs=1).warnings == []
+
+
+@pytest.mark.skipif(not Path("/usr/include/zlib.h").exists(), reason="zlib's header is missing")
+def test_a_librarys_own_state_is_not_neglected(tmp_path, monkeypatch):
+    for name in ("SEARCH_STEPS", "STEPS_FOR_LIVES"):
+        monkeypatch.setattr(limits, name, 0)
+    source = """#include <zlib.h>
+    void unpack() {
+        z_stream stream = {};
+        if (inflateInit(&stream) == Z_OK && inflate(&stream, Z_NO_FLUSH) != Z_STREAM_ERROR)
+            inflateEnd(&stream);
+    }"""
+    assert_shown_as_marked(tmp_path, PRELUDE + MISFITS + source)
