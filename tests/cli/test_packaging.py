@@ -17,7 +17,7 @@ def test_the_wheel_carries_its_data(tmp_path):
     subprocess.run(build, check=True, capture_output=True)
     with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
         names = set(wheel.namelist())
-    specs = {f"ownership/{spec.relative_to(ROOT)}" for spec in ROOT.glob("specs/**/*.*")}
+    specs = {f"ownership/{spec.relative_to(ROOT)}" for spec in ROOT.glob("specs/**/*") if spec.is_file()}
     assert specs
     assert {*specs, "ownership/spec_grammar.lark", "ownership/py.typed", "ownership/review/schema.sql"} <= names
     assert {f"ownership/docs/kinds/{kind}.md" for kind in Kind} <= names

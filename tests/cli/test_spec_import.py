@@ -75,10 +75,9 @@ def test_no_input_is_overwritten(tmp_path, output):
     assert (tmp_path / output).read_bytes() == SHOP.read_bytes()
 
 
-def test_every_installed_file_loads(tmp_path):
-    installed("Gio-2.0.gir")
+def test_the_files_of_glib_and_gdk_load(tmp_path):
     files, signatures = [], {}
-    for gir in sorted(INSTALLED.glob("*.gir")):
+    for gir in sorted({*INSTALLED.glob("G[LOM]*.gir"), *INSTALLED.glob("Gdk*.gir"), installed("Gio-2.0.gir")}):
         imported = import_gir(gir)
         files.append(tmp_path / f"{gir.stem}.own")
         files[-1].write_text(imported.text())

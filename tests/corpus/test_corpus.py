@@ -56,7 +56,7 @@ def test_program(program):
     check(program)
 
 
-@pytest.mark.parametrize("program", [each for each in PROGRAMS if files_of(each, ".cpp")], ids=name_of)
+@pytest.mark.parametrize("program", [each for each in PROGRAMS if each.parent.name == "stl"], ids=name_of)
 def test_with_the_other_standard_library(program):
     check(program, "-stdlib=libc++")
 

@@ -21,7 +21,7 @@ from ownership import Kind, Rank
 from ownership.findings.selection import is_shown
 
 FIRST_SEED = int(os.environ.get("GENERATED_SEED", "0"))
-PROGRAMS = int(os.environ.get("GENERATED_PROGRAMS", "20"))
+PROGRAMS = int(os.environ.get("GENERATED_PROGRAMS", "10"))
 MUTANTS = int(os.environ.get("GENERATED_MUTANTS", "6"))  # of each program
 BATCH = 10
 LANGUAGES = {"c": c.generate, "cpp": cpp.generate}

@@ -123,8 +123,10 @@ def test_json(warning, coverage):
                 "container": None,
                 "signatures": [],
                 "constraints": [],
+                "cause": None,
             }
         ],
+        "causes": [],
         "coverage": {
             "files": 1,
             "files_failed": [{"file": "bad.c", "reason": "'x.h' file not found", "hint": "pass -I"}],

@@ -45,4 +45,4 @@ def declaration_problems(places: Sequence[Place], specs: Specs, catalogue: Catal
             fields = specs.fields[name]
             own = tuple(member for member in fields.members if f".{member.name}" in place.parts)
             yield from record_problems(place, type(fields)(name, own), catalogue)
-    yield from model_problems(places, made_up, catalogue)
+    yield from model_problems(places, specs.library, catalogue)

@@ -31,9 +31,14 @@ def helpers(library: Library) -> set[str]:
     return {each.word for each in callees if not (each.form == "select" and each.parts[0].word in items)}
 
 
-def model_problems(places: Sequence[Place], made_up: set[str], catalogue: Catalogue) -> Iterator[Problem]:
+def model_problems(places: Sequence[Place], library: Library, catalogue: Catalogue) -> Iterator[Problem]:
+    """A method is made up only if one of the models that are checked calls it. Other specs call `clear` too."""
+    names = {place.name for place in places}
+    classes = {name: each for name, each in library.classes.items() if name in names}
+    functions = {name: each for name, each in library.functions.items() if name in names}
+    made_up = helpers(Library(classes=classes, functions=functions))
     sharers: dict[tuple[Location, str], list[str]] = defaultdict(list)
-    unwritten = {*made_up, FAILED_ADD, FAILED_CAST, FAILED_NEW}
+    unwritten = {*helpers(library), FAILED_ADD, FAILED_CAST, FAILED_NEW}
     for place in places:
         name = place.name
         if place.topic is Topic.CLASS and name not in catalogue.classes:
@@ -55,9 +60,9 @@ def model_problems(places: Sequence[Place], made_up: set[str], catalogue: Catalo
                 sharers[place.at, method].append(owner)
     # Classes that share a text need not all have each of its methods.
     for (at, method), owners in sharers.items():
-        classes = [catalogue.classes[owner] for owner in owners]
-        if not any(each.open or method in each.methods for each in classes):
-            advice = suggestion(method, {name for each in classes for name in each.methods})
+        declared = [catalogue.classes[owner] for owner in owners]
+        if not any(each.open or method in each.methods for each in declared):
+            advice = suggestion(method, {name for each in declared for name in each.methods})
             message = f"no method named '{method}' is declared in {one_of(map(repr, owners))}{advice}"
-            notes = declared_here(owners[0], classes[0].at)
+            notes = declared_here(owners[0], declared[0].at)
             yield Problem(Fault.UNDECLARED, f"{owners[0]}::{method}", at, message, notes)
