@@ -87,4 +87,5 @@ def test_shipped_models_are_quoted_whole():
         assert place.name.rpartition("::")[2] in text
         assert text.count("{") == text.count("}")
         assert place.topic is Topic.METHOD or text.startswith(place.topic)
-        assert text.endswith("}" if "{" in text.partition(" = ")[0] and not text.startswith("borrows") else (";", "}"))
+        is_one_line = text.startswith("borrows") or text.rpartition("}")[2].count(" = ") == 1
+        assert text.endswith(";" if is_one_line else "}")
