@@ -218,5 +218,6 @@ ROUNDS = {
     6: ["ldns", "libvorbis", "log4cpp", "libtorrent", "libmodplug", "libarchive"],
     # These are from outside the pool, and were named before any was checked. aspell and adplug could not be fetched.
     7: ["libsndfile", "lcms2", "libcdio", "hunspell", "cppunit", "game-music-emu"],
-    8: ["libdvdread", "libass", "libmspack", "box2d", "libsidplayfp", "libwpd"],
+    # The last two were added, and still only 27 warnings were drawn.
+    8: ["libdvdread", "libass", "libmspack", "box2d", "libsidplayfp", "libwpd", "libnfs", "libgig"],
 }
