@@ -2,11 +2,11 @@
 
 from collections.abc import Mapping
 from functools import cached_property
-from hashlib import sha256
 
 from ownership.driver.pipeline import Analysis
 from ownership.findings.beliefs import Position
-from ownership.findings.causes import Cause, Settlement
+from ownership.findings.causes import MOST_SUPPORT, Cause, Settlement
+from ownership.findings.identity import digest
 from ownership.infer.export.explanations import Explainer, Explanation
 from ownership.infer.export.members import Members
 from ownership.infer.structure.shapes import Slot
@@ -18,7 +18,6 @@ from ownership.spec.printer import format_alone
 from ownership.spec.vocabulary import RESULT, RETURN, Assumption, Conduct, Path
 from ownership.valueflow.unknown.drafting import Drafter
 
-MOST_SUPPORT = 5  # places
 _MEANINGS = {
     Conduct.TAKES: "it always takes the object over",
     Conduct.BORROWS: "the caller must still release the object",
@@ -79,7 +78,7 @@ class Causes:
         owns, borrows = (format_alone(titles.titled(each), self._program.specs) for each in (owning, borrowing))
         return _cause(
             f"{named.field and titles.of(named.field)} {named.direct}",
-            self._explainer.of_slot(slot),
+            self._explainer.of_slot(slot, named),
             Settlement("owns", "what is put there is to be released from there", owns),
             Settlement("borrows", "something else owns what is put there", borrows),
         )
@@ -100,6 +99,5 @@ class Causes:
 
 
 def _cause(subject: str, explanation: Explanation, *settlements: Settlement) -> Cause:
-    digest = sha256(subject.encode(errors="backslashreplace")).hexdigest()
     support = explanation.support[:MOST_SUPPORT]
-    return Cause(id=digest[:8], belief=explanation.statement, support=support, settlements=settlements)
+    return Cause(id=digest([subject])[:8], belief=explanation.statement, support=support, settlements=settlements)

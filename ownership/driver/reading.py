@@ -47,9 +47,9 @@ class Reading:
     @property
     def key(self) -> Key | None:
         """Of the specs and of every file, if each can be cached and none is being edited."""
-        units = self._units
-        is_known = units and units.key and self._specs_key and self._disk.is_steady(units.files)
-        return key_of(self._specs_key, units.key) if units and is_known else None
+        if not (self._units and self._specs_key and (units_key := self._units.key)):
+            return None
+        return key_of(self._specs_key, units_key) if self._disk.is_steady(self._units.files) else None
 
     def take(self) -> tuple[list[Lowered], Specs, Shelf | None]:
         """The files in the order of the commands, the specs with the libraries that those use, and the archive."""

@@ -70,9 +70,8 @@ def _against_code(places: list[Place], specs: Specs, settings: Settings, progres
     program = prepare(assemble(units, specs))
     trials, unsure, unanalysed = trials_of(fitting, program, progress)
     problems += (Problem(Fault.INVALID, "", at, message) for at, message in (*faults, *program.assumed.faults))
-    problems += (
-        () if coverage.files_failed else (_bodiless(each, each.at) for each in program.assumed.unused if each.at)
-    )
+    if not coverage.files_failed:
+        problems += (_bodiless(each, each.at) for each in program.assumed.unused if each.at)
     problems += (*overruled(places, specs), *contradicted(fitting, specs, program, progress))
     problems += problems_with_elements(fitting, program)
     problems += body_problems(trials, specs, load().families)

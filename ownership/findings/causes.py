@@ -8,6 +8,8 @@ from msgspec.structs import replace
 
 from ownership.ir.types import Location
 
+MOST_SUPPORT = 5  # places that are shown for one belief
+
 
 class Support(Struct, frozen=True):
     """A place that bears a belief out."""

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 
 from ownership.driver.pipeline import Analysis
+from ownership.findings.causes import MOST_SUPPORT
 from ownership.findings.code import Code
 from ownership.infer.export.explanations import Explainer, Explanation
 from ownership.ir.operations import Call, FunctionAddress, Member, Method
@@ -14,8 +15,6 @@ from ownership.report.display import shown_path
 from ownership.server.messages import Word
 from ownership.spec.printer import format_declaration
 from ownership.spec.vocabulary import RESULT
-
-_MOST_SUPPORT = 5  # places for each statement
 
 
 class Hovers:
@@ -102,4 +101,4 @@ def _distance(at: Location, word: Word) -> tuple[bool, int, int]:
 
 def _paragraph(explanation: Explanation) -> str:
     places = (f"  {shown_path(each.at.file)}:{each.at.line}: {each.message}" for each in explanation.support)
-    return "\n".join((explanation.statement, *list(places)[:_MOST_SUPPORT]))
+    return "\n".join((explanation.statement, *list(places)[:MOST_SUPPORT]))

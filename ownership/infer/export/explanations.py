@@ -119,8 +119,10 @@ class Explainer:
 
     def by_member(self, slot: Slot) -> Slot:
         """Of the slots that were merged into one, a member itself, which is plainer than another's elements."""
+        if slot.direct and slot.field:
+            return slot
         merged = (each for each in self._knowledge.structure.shapes.named.values() if each.find() is slot)
-        return next((each for each in (*[slot] * slot.direct, *merged) if each.direct and each.field), slot)
+        return next((each for each in merged if each.direct and each.field), slot)
 
     def slots_in(self, field: Field) -> list[Slot]:
         """Those of a member or a global: itself, if it is a pointer or a handle, and each level of its elements."""
